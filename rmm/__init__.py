@@ -1,0 +1,41 @@
+"""Size effects of plane metamaterials and the relaxed micromorphic model that reproduces them.
+
+The names in `__all__` are the public API; the submodules may change. They load on first use, which keeps
+the start of every workflow job short.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "errors": ["RmmError"],
+    "tensors": ["isotropic", "cubic", "bending_modulus", "elastic_tensor"],
+    "symmetry": ["detect_symmetry"],
+    "loewner": ["loewner_bound"],
+    "geometry.shapes": ["circle", "ellipse", "rectangle", "cross", "polygon"],
+    "geometry.cell": ["Cell", "Inclusion"],
+    "geometry.msh": ["read_msh"],
+    "geometry.meshing": ["mesh_cell"],
+    "resolved.refinement": ["refine_cell"],
+    "resolved.homogenization": ["homogenize"],
+    "resolved.lattice": ["Lattice"],
+    "resolved.specimens": ["Specimen"],
+    "continuum.material": ["Material", "sized_material"],
+    "continuum.closed_form": ["strip_bending_ratio"],
+    "continuum.specimens": ["ContinuumBeam"],
+    "calibration": ["calibrate"],
+    "identification.model": ["Observation"],
+    "identification.identify": ["Identifier"],
+}
+__all__ = [name for names in _HOMES.values() for name in names]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"rmm.{home}"), name)
+    raise AttributeError(f"module 'rmm' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,56 @@
+"""The model's parameters and energy density."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rmm.errors import InputError
+from rmm.labels import Scaling
+from rmm.tensors import Array, elastic_tensor
+
+# Where each part stands among the nine generalised strains (sym Q, sym P, skew Q, Curl Q).
+SYM_Q, SYM_P, SKEW, CURL = slice(0, 3), slice(3, 6), 6, slice(7, 9)
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    """2W = sym Q·C_e·sym Q + sym P·C_micro·sym P + 2·μ_c·|skew Q|² + curvature·|Curl P|², Q = P − ∇u."""
+
+    C_macro: Array
+    C_micro: Array
+    curvature: float
+    mu_c: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.curvature < np.inf and 0 <= self.mu_c < np.inf):
+            raise InputError(f"curvature and mu_c must not be negative: got {self.curvature} and {self.mu_c}")
+
+    @cached_property
+    def moduli(self) -> Array:
+        """The 9 × 9 matrix of 2W."""
+        D = np.zeros((9, 9))
+        D[SYM_Q, SYM_Q] = elastic_tensor(self.C_micro, self.C_macro)
+        D[SYM_P, SYM_P] = self.C_micro
+        D[SKEW, SKEW] = self.mu_c
+        D[CURL, CURL] = self.curvature * np.eye(2)
+        return D
+
+
+def curvature_modulus(mu: float, L_c: float, n: float, scaling: Scaling = "per_cell_count") -> float:
+    """The whole factor g of |Curl P|² for a specimen n cells high."""
+    if scaling not in ("per_cell_count", "constant"):
+        raise InputError(f"scaling must be 'per_cell_count' or 'constant', not {scaling!r}")
+    return mu * (L_c / n if scaling == "per_cell_count" else L_c) ** 2
+
+
+def sized_material(
+    C_macro: Array, C_micro: Array, modulus: float, n: float, scaling: Scaling, mu_c: float = 0.0
+) -> Material:
+    """The material of a specimen n cells high, scaled to unit height. `modulus` is μ·(L_c/l)²."""
+    return Material(C_macro, C_micro, curvature_modulus(modulus, 1 / n, n, scaling), mu_c)
+
+
+def classical_material(C: Array) -> Material:
+    """Ordinary elasticity: the limit in which C_micro falls to C_macro and P = ∇u."""
+    return Material(C, (1 + 1e-6) * C, 0.0)

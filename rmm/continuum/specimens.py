@@ -1,0 +1,192 @@
+"""The study's experiments on the continuum, each on a specimen of unit height."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rmm.continuum.grids import EDGE_LAYER, graded_rectangle
+from rmm.continuum.material import Material
+from rmm.continuum.problem import Problem
+from rmm.continuum.reduced import ReducedProblem
+from rmm.continuum.space import Space
+from rmm.errors import InputError
+from rmm.loads import check_load, flexural_rigidity, macro_stiffness
+from rmm.modes import cluster_modes, homogeneous_energies, mode_displacements
+from rmm.tensors import Array, Indices
+
+DEFAULT_LEVEL = 1
+Coupling = Mapping[str, Sequence[int]]
+_FULL = (0, 1)
+_THIN_LAYER = 2e-4
+#: For each edge, the rows of P that are coupled to ∇u there.
+COUPLINGS: dict[str, Coupling] = {
+    "both": {"left": _FULL, "right": _FULL},
+    "left": {"left": _FULL},
+    "right": {"right": _FULL},
+    "none": {},
+    "partial": {"left": _FULL, "right": _FULL, "bottom": (1,), "top": (1,)},
+    "all": {"left": _FULL, "right": _FULL, "bottom": _FULL, "top": _FULL},
+}
+DEFAULT_COUPLING = {"rotation": "both", "moment": "both", "shear": "all", "cantilever": "partial"}
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Stiffness ratios, and the derivatives of their logarithms by the 9 × 9 moduli."""
+
+    ratios: Array
+    gradients: Array
+
+
+class Experiment(ABC):
+    """A specimen that remembers its solutions, so that similar materials solve faster."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.reduced = problem, ReducedProblem(problem)
+
+    def respond(self, material: Material, estimate: bool = False) -> Response:
+        """With `estimate`, use the remembered solutions alone and skip the check of their accuracy."""
+        if estimate:
+            return self._response(*self.reduced.estimate(material.moduli), material.C_macro)
+        solution = self.reduced.solve(material.moduli)
+        return self._response(solution.potentials, solution.sensitivities, material.C_macro)
+
+    @abstractmethod
+    def _response(self, potentials: Array, sensitivities: Array, C_macro: Array) -> Response: ...
+
+
+class ContinuumBeam(Experiment):
+    """A beam of unit height under one load. For height H, divide the material's curvature by H².
+
+    `coupling` is a name in COUPLINGS or a mapping like theirs; `penalty` imposes it in the paper's form.
+    Coupling the first row on a bent beam's faces forces a boundary layer there, as thin as `layer_thickness`;
+    `layer` is the thinnest that the mesh resolves.
+    """
+
+    def __init__(
+        self,
+        load: str,
+        aspect: float = 12,
+        coupling: str | Coupling | None = None,
+        level: int = DEFAULT_LEVEL,
+        penalty: float | None = None,
+        layer: float | None = None,
+    ) -> None:
+        check_load(load)
+        self.load, self.length = load, aspect
+        edges = _edges(DEFAULT_COUPLING[load] if coupling is None else coupling)
+        strained_faces = load != "shear" and any(0 in edges.get(face, ()) for face in ("bottom", "top"))
+        space = _space(aspect, level, layer or (_THIN_LAYER if strained_faces else EDGE_LAYER))
+        fixed, cases = _beam_cases(space, load, aspect)
+        super().__init__(_coupled(space, fixed, cases, edges, penalty))
+
+    def stiffness_ratio(self, material: Material) -> float:
+        return float(self.respond(material).ratios[0])
+
+    def ratios(self, material: Material) -> tuple[float, float]:
+        """The stiffness ratio, and the stored energy over that of C_macro under the same load."""
+        solution = self.reduced.solve(material.moduli)
+        stiffness = self._response(solution.potentials, solution.sensitivities, material.C_macro).ratios[0]
+        macro = macro_stiffness(self.load, material.C_macro, 1, self.length)
+        reference = {"rotation": macro * self.length, "moment": self.length / macro, "shear": macro}
+        return float(stiffness), float(abs(solution.potentials[0, 0]) / reference.get(self.load, 1 / macro))
+
+    def _response(self, potentials: Array, sensitivities: Array, C_macro: Array) -> Response:
+        energy, d_energy = potentials[0, 0], sensitivities[0, 0] / potentials[0, 0]
+        # The last case is a unit force spread over the left edge: its potential with any other is −w(0).
+        deflection, d_deflection = -potentials[0, -1], sensitivities[0, -1] / potentials[0, -1]
+        if self.load == "shear":
+            stiffness, gradient = energy, d_energy
+        elif self.load == "cantilever":
+            stiffness, gradient = 1 / deflection, -d_deflection
+        elif self.load == "moment":
+            stiffness, gradient = flexural_rigidity(1, deflection, self.length), -d_deflection
+        else:
+            stiffness = flexural_rigidity(energy / self.length, deflection, self.length)
+            gradient = d_energy - d_deflection
+        return Response(
+            np.array([stiffness / macro_stiffness(self.load, C_macro, 1, self.length)]), gradient[None]
+        )
+
+
+class ContinuumCluster(Experiment):
+    """A unit square, coupled all round, under each of `cluster_modes`; the ratios are of energies."""
+
+    def __init__(self, C_macro: Array, level: int = DEFAULT_LEVEL) -> None:
+        space = _space(1, level)
+        self.modes = cluster_modes(C_macro)
+
+        def case(mode: Array) -> tuple[Array, Array]:
+            u = space.interpolate(
+                lambda x, y: (mode_displacements(np.c_[x - 0.5, y]) @ mode).reshape(-1, 2).T
+            )
+            return u, np.zeros(space.size)
+
+        super().__init__(
+            _coupled(space, _all_round(space), [case(mode) for mode in self.modes.values()], COUPLINGS["all"])
+        )
+
+    def _response(self, potentials: Array, sensitivities: Array, C_macro: Array) -> Response:
+        reference = [mode @ homogeneous_energies(C_macro, 1) @ mode for mode in self.modes.values()]
+        energies, cases = potentials.diagonal(), np.arange(len(potentials))
+        return Response(energies / reference, sensitivities[cases, cases] / energies[:, None, None])
+
+
+@lru_cache(maxsize=2)
+def _space(aspect: float, level: int, layer: float = EDGE_LAYER) -> Space:
+    if not (0 < aspect < np.inf and level in range(-1, 5)):
+        raise InputError(f"the aspect must be positive and the level from -1 to 4, not {aspect} and {level}")
+    return Space(graded_rectangle(aspect, level, layer))
+
+
+def _all_round(space: Space) -> list[Indices]:
+    return [space.displacement_unknowns(space.mesh.boundary_facets(), component) for component in (0, 1)]
+
+
+def _beam_cases(space: Space, load: str, length: float) -> tuple[list[Indices], list[tuple[Array, Array]]]:
+    """The fixed displacements, and each case's prescribed values and forces."""
+    left, right, nothing = space.facets("left"), space.facets("right"), np.zeros(space.size)
+    if load == "shear":
+        return _all_round(space), [(space.interpolate(lambda x, y: (y, 0)), nothing)]
+    end_force = (nothing, space.traction(left, lambda x, y: (0, 1)))
+    right_x, right_y = (space.displacement_unknowns(right, component) for component in (0, 1))
+    if load == "cantilever":
+        return [right_x, right_y], [end_force]
+    supports = [space.displacement_unknowns(left, 0), right_y[[np.abs(space.locations[right_y, 1]).argmin()]]]
+    if load == "moment":
+        return supports, [(nothing, space.traction(right, lambda x, y: (-12 * y, 0))), end_force]
+    bent = space.interpolate(lambda x, y: (-x * y, (x**2 - length**2) / 2))
+    return [*supports, right_x], [(bent, nothing), end_force]
+
+
+def _edges(coupling: str | Coupling) -> Coupling:
+    edges = COUPLINGS.get(coupling) if isinstance(coupling, str) else coupling
+    if edges is None or any(
+        edge not in COUPLINGS["all"] or set(rows) - {0, 1} for edge, rows in edges.items()
+    ):
+        raise InputError(f"coupling must be one of {', '.join(COUPLINGS)}, or map edges to rows 0 and 1")
+    return edges
+
+
+def _coupled(
+    space: Space,
+    supports: list[Indices],
+    cases: list[tuple[Array, Array]],
+    edges: Coupling,
+    penalty: float | None = None,
+) -> Problem:
+    if penalty is not None and not penalty > 0:
+        raise InputError(f"the penalty must be positive, not {penalty}")
+    fixed, springs = np.zeros(space.size, dtype=bool), np.zeros(space.size)
+    fixed[np.concatenate(supports)] = True
+    for edge, rows in edges.items():
+        for row in rows:
+            if penalty is None:
+                fixed[space.coupling_unknowns(space.facets(edge), row)] = True
+            else:
+                springs += space.penalty_springs(space.facets(edge), row, penalty)
+    prescribed, forces = np.ascontiguousarray(np.transpose(cases, (1, 2, 0)))
+    return Problem(space, fixed, prescribed, forces, springs)

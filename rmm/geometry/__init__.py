@@ -1,0 +1,1 @@
+"""Cells, their shapes and their meshes."""

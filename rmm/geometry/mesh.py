@@ -1,0 +1,54 @@
+"""A mesh of curved quadratic triangles with its materials."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmm.geometry.shapes import rotation
+from rmm.tensors import Array, Indices, Mask
+
+# Each side of a triangle as (end, middle, end).
+SIDES = np.array([[0, 3, 1], [1, 4, 2], [2, 5, 0]])
+ON_EDGE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """The solid part of a cell or window, about its centre, in cell edges and the lattice's axes."""
+
+    points: Array
+    triangles: Indices
+    phases: Indices
+    tensors: Array
+    edge: float = 1.0
+    angle: float = 0.0
+
+    def on_frame(self) -> Mask:
+        """Which nodes lie on the square's boundary."""
+        return np.abs(self.points @ rotation(self.angle)).max(axis=1) > self.edge / 2 - ON_EDGE
+
+    def sides_on(self, axis: int, sign: int) -> tuple[Indices, Indices]:
+        """The triangles with a side on one edge of the cell, and those sides' nodes."""
+        sides = self.triangles[:, SIDES]
+        found = (sign * self.points[sides, axis] > 0.5 - ON_EDGE).all(axis=2)
+        return np.nonzero(found)[0], sides[found]
+
+    def tiled_nodes(self, columns: int, rows: int) -> int:
+        """How many nodes a rectangle of these cells has."""
+        x, y = self.points.T
+        shared_sides, shared_tops = (x > 0.5 - ON_EDGE).sum(), (y > 0.5 - ON_EDGE).sum()
+        corner = (np.minimum(x, y) > 0.5 - ON_EDGE).sum()
+        repeated = (columns - 1) * rows * shared_sides + columns * (rows - 1) * shared_tops
+        return int(columns * rows * len(x) - repeated + (columns - 1) * (rows - 1) * corner)
+
+    def subset(self, keep: Mask) -> "Mesh":
+        """The mesh of the kept triangles, without unused nodes."""
+        nodes, triangles = np.unique(self.triangles[keep], return_inverse=True)
+        return replace(
+            self, points=self.points[nodes], triangles=triangles.reshape(-1, 6), phases=self.phases[keep]
+        )
+
+
+def unknowns(nodes: Indices) -> Indices:
+    """The (u_x, u_y) unknowns of the nodes on the last axis."""
+    return (2 * nodes[..., None] + np.arange(2)).reshape(*nodes.shape[:-1], -1)

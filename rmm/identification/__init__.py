@@ -1,0 +1,1 @@
+"""C_micro and the curvature modulus by least squares."""

@@ -1,0 +1,102 @@
+"""The whole identification: several starts, the errors, and predictions of sizes left out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmm.continuum.specimens import DEFAULT_LEVEL
+from rmm.errors import InputError, SolveError
+from rmm.identification.determinacy import Estimate, assess
+from rmm.identification.fit import Fit, fit_from
+from rmm.identification.model import Model, Observation
+from rmm.identification.parameters import Coordinates
+from rmm.identification.quantities import quantities
+from rmm.labels import Scaling
+from rmm.symmetry import detect_symmetry
+from rmm.tensors import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Identification:
+    """`modulus` is μ·(L_c/l)². Read `estimates` before using a value: the data may leave it free.
+
+    `correlations` and `mesh_errors` follow the order of `estimates`; `predicted` that of the observations.
+    """
+
+    C_micro: Array
+    modulus: float
+    mu_c: float
+    predicted: Array
+    estimates: dict[str, Estimate]
+    correlations: Array
+    mesh_errors: Array
+    statements: list[str]
+
+
+class Identifier:
+    """Fits for one C_macro, which share their meshes and remembered solutions.
+
+    `bounds` is (C_loewner, C_matrix). The starts run on the next coarser continuum mesh.
+    """
+
+    def __init__(
+        self,
+        C_macro: Array,
+        aspect: float = 12,
+        scaling: Scaling = "per_cell_count",
+        bounds: tuple[Array, Array] | None = None,
+        fit_mu_c: bool = False,
+        starts: int = 4,
+        level: int = DEFAULT_LEVEL,
+    ) -> None:
+        self._coordinates = Coordinates(C_macro, detect_symmetry(C_macro), bounds, fit_mu_c)
+        self._fine, self._coarse = (Model(C_macro, aspect, scaling, mesh) for mesh in (level, level - 1))
+        self._starts = starts
+        self._best: dict[tuple[Observation, ...], Fit] = {}
+
+    def identify(self, observations: Sequence[Observation]) -> Identification:
+        coarse = self._search(observations)
+        fit = fit_from(coarse.x, self._fine, self._coordinates, observations)
+        if not fit.converged:
+            raise SolveError("the fit did not converge")
+        found = assess(fit, self._coordinates)
+        fine_values, coarse_values = (
+            np.array([quantity.value for quantity in quantities(each.parameters, self._coordinates).values()])
+            for each in (fit, coarse)
+        )
+        return Identification(
+            fit.parameters.C_micro,
+            fit.parameters.modulus,
+            fit.parameters.mu_c,
+            fit.predicted,
+            found.estimates,
+            found.correlations,
+            np.abs(fine_values - coarse_values),
+            found.statements,
+        )
+
+    def leave_out(self, observations: Sequence[Observation]) -> Array:
+        """Each observation's ratio as predicted by a fit to all other sizes; NaN where there is no such fit."""
+        predicted, start = np.full(len(observations), np.nan), self._search(observations).x
+        sizes = np.array([observation.n for observation in observations])
+        for n in np.unique(sizes):
+            if others := [observation for observation in observations if observation.n != n]:
+                fit = fit_from(start, self._fine, self._coordinates, others)
+                if fit.converged:
+                    own = [observation for observation in observations if observation.n == n]
+                    predicted[sizes == n] = self._fine.predict(fit.parameters, own)[0]
+        return predicted
+
+    def _search(self, observations: Sequence[Observation]) -> Fit:
+        if not observations:
+            raise InputError("there are no observations to fit")
+        key = tuple(observations)
+        if key not in self._best:
+            coarse = [replace(each, ratio=each.coarse_ratio or each.ratio) for each in observations]
+            fits = [
+                fit_from(x, self._coarse, self._coordinates, coarse)
+                for x in self._coordinates.starts(self._starts)
+            ]
+            self._best[key] = min(fits, key=lambda fit: fit.cost)
+        return self._best[key]

@@ -1,0 +1,16 @@
+"""The names of loads, windows and choices, free of heavy imports so that a study validates quickly."""
+
+from typing import Literal, get_args
+
+Load = Literal["rotation", "moment", "shear", "cantilever"]
+Choice = Literal["loewner", "matrix", "beta", "cosserat"]
+Scaling = Literal["per_cell_count", "constant"]
+Plane = Literal["strain", "stress"]
+WindowName = Literal[
+    "centred", "corner", "rotated_centred", "rotated_corner", "shifted_x", "shifted_y", "rotated_shifted"
+]
+
+LOADS: tuple[Load, ...] = get_args(Load)
+CHOICES: tuple[Choice, ...] = get_args(Choice)
+LOEWNER_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:4]
+BETA_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:6]

@@ -1,0 +1,1 @@
+"""Linear elasticity on the fully resolved microstructure."""
