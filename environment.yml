@@ -1,0 +1,31 @@
+# conda env create -f environment.yml && conda activate rmm
+# A test keeps this list in step with pyproject.toml.
+name: rmm
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - h5netcdf>=1.6
+  - h5py>=3.12
+  - jinja2>=3.1
+  - matplotlib-base>=3.10
+  - meshio>=5.3
+  - numpy>=2.1
+  - pandas>=2.2
+  - psutil>=6
+  - pydantic>=2.10
+  - pygmsh>=7.1
+  - python-gmsh>=4.13
+  - pyyaml>=6
+  - scikit-fem>=12,<13
+  - scipy>=1.15
+  - shapely>=2.1
+  - snakemake-minimal>=9.27,<10
+  - snakemake-executor-plugin-cluster-generic>=1.0
+  - snakemake-executor-plugin-slurm>=2.8
+  - xarray>=2025.6
+  - pip
+  - pip:
+      - -e .

@@ -1,0 +1,58 @@
+"""The `rmm` command: start a study folder, check a study file, list the keys."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rmm.errors import InputError, RmmError
+from rmm_workflow.files import write_whole
+from rmm_workflow.recipes import SETTINGS, settings_of
+from rmm_workflow.study.load import load_study
+from rmm_workflow.study.reference import key_reference
+
+_PACKAGE = Path(__file__).parent
+
+
+def init(folder: Path) -> None:
+    sources = {folder / name: _PACKAGE / "template" / name for name in ("Snakefile", "study.yaml")}
+    sources |= {folder / path.relative_to(_PACKAGE): path for path in _PACKAGE.glob("profiles/*/*.yaml")}
+    if taken := [str(path) for path in sources if path.exists() or path.is_symlink()]:
+        raise InputError(f"nothing was written, because these files exist: {', '.join(taken)}")
+    for target, source in sources.items():
+        write_whole(target, source.read_bytes())
+    print(f"Edit {folder / 'study.yaml'}, then run `snakemake --cores 2` in that folder.")
+
+
+def check(path: Path) -> None:
+    loaded = load_study([path])
+    for warning in loaded.warnings + [
+        f"a sweep point will fail: {point.fault}" for point in loaded.points if point.fault
+    ]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    settings = {"name": loaded.study.name} | settings_of(list(SETTINGS), loaded.study, loaded.folder)
+    for key, value in (settings | {"sweep": [point.values for point in loaded.points]}).items():
+        if value not in (None, []):
+            print(f"{key}: {json.dumps(value, ensure_ascii=False)}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="rmm", description="Studies themselves run through snakemake.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("init", help="write a new study folder; overwrites nothing").add_argument(
+        "folder", type=Path
+    )
+    commands.add_parser("check", help="validate a study file and print it as understood, in SI").add_argument(
+        "file", type=Path
+    )
+    commands.add_parser("keys", help="list every key of a study file")
+    arguments = parser.parse_args()
+    try:
+        if arguments.command == "init":
+            init(arguments.folder)
+        elif arguments.command == "check":
+            check(arguments.file)
+        else:
+            print(key_reference(), end="")
+    except RmmError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,131 @@
+"""Figures of the resolved size effect and the tensors that might bound it."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rmm.tensors import Array, bending_modulus
+from rmm_workflow.figures.style import (
+    COLOURS,
+    GUIDE,
+    RATIOS,
+    RESOLVED,
+    panels,
+    series,
+    shared_legend,
+    size_axis,
+)
+from rmm_workflow.results import Results
+
+
+def draw_data(axes: Axes, results: Results, load: str) -> None:
+    """The resolved specimens of the study's sizes, and any measurements, on a labelled size axis."""
+    sizes = results.calibration.n.values
+    if load in results.resolved["load"]:
+        axes.plot(
+            sizes, results.resolved.stiffness_ratio.sel(load=load, n=sizes), label="resolved", **RESOLVED
+        )
+    size_axis(axes, [*sizes, *_draw_measured(axes, results, load)], RATIOS[load])
+
+
+def size_effect(results: Results) -> Figure:
+    figure, (whole, detail) = panels(1, 2, 2.9)
+    ratios, sizes = results.resolved.stiffness_ratio, results.resolved.n.values
+    for axes, shown in ((whole, sizes), (detail, sizes[len(sizes) // 3 :])):
+        axes.plot(
+            shown,
+            ratios.sel(load="rotation", n=shown),
+            label="rotation",
+            **RESOLVED | {"linestyle": "-", "linewidth": 0.7},
+        )
+        if "moment" in ratios["load"]:
+            axes.plot(
+                shown,
+                ratios.sel(load="moment", n=shown),
+                "s",
+                label="moment",
+                color=COLOURS[1],
+                fillstyle="none",
+                markersize=8,
+            )
+    size_axis(whole, [*sizes, *_draw_measured(whole, results, "rotation")], RATIOS["rotation"])
+    size_axis(detail, list(sizes[len(sizes) // 3 :]), RATIOS["rotation"])
+    whole.set_title("all sizes")
+    detail.set_title("the larger sizes")
+    shared_legend(figure)
+    return figure
+
+
+def candidates_affine(results: Results) -> Figure:
+    micro, macro = results.micro, results.macro
+    tensors = {
+        r"$C_\mathrm{matrix}$": macro.C_matrix.values,
+        rf"{float(micro.alpha_max):.3g}$\,C_\mathrm{{loewner}}$": micro.C_micro.sel(choice="loewner").values,
+        r"$C_\mathrm{Voigt}$": macro.C_voigt.values,
+        r"$C_\mathrm{loewner}$": micro.C_loewner.values,
+    }
+    return _candidates(results, tensors)
+
+
+def candidates_bending(results: Results) -> Figure:
+    searched = results.micro.beta_window.sel(window=results.settings["micro.beta_windows"])
+    factors = (float(results.micro.beta), float(searched.max()))
+    return _candidates(
+        results,
+        {rf"{beta:.3g}$\,C_\mathrm{{macro}}$": beta * results.macro.C_macro.values for beta in factors},
+    )
+
+
+def beta_clusters(results: Results) -> Figure:
+    figure, (axes,) = panels(1, 1, 2.8, width=4.2)
+    micro = results.micro
+    axes.plot(
+        micro.n,
+        micro.beta_cluster,
+        label=r"$n \times n$ cells",
+        **RESOLVED | {"linestyle": "-", "linewidth": 0.7},
+    )
+    axes.axhline(
+        float(micro.beta), label=f"the beta choice, β = {float(micro.beta):.3g}", **series(0, marker=False)
+    )
+    size_axis(axes, list(micro.n.values), "β")
+    shared_legend(figure)
+    return figure
+
+
+def _candidates(results: Results, tensors: dict[str, Array]) -> Figure:
+    figure, (axes,) = panels(1, 1, 2.8, width=5.2)
+    for index, (label, C) in enumerate(tensors.items()):
+        axes.axhline(
+            bending_modulus(C) / float(results.macro.bending_modulus),
+            label=label,
+            **series(index, marker=False),
+        )
+    axes.axhline(1, label=r"$C_\mathrm{macro}$", **GUIDE)
+    draw_data(axes, results, "rotation")
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def _draw_measured(axes: Axes, results: Results, load: str) -> list[float]:
+    """Returns the measured sizes. The two bending loads share their figures."""
+    data = results.identification
+    loads = [name for name in RATIOS if RATIOS[name] == RATIOS[load]]
+    chosen = (data.source.values == "measured") & np.isin(data.experiment.values, loads)
+    sizes, ratios = data["size"].values[chosen], data.observed.values[chosen]
+    if chosen.any():
+        bars = ratios * data.uncertainty.values[chosen]
+        axes.errorbar(
+            sizes,
+            ratios,
+            bars,
+            fmt="*",
+            color="0.2",
+            markerfacecolor="white",
+            markersize=8,
+            capsize=2,
+            linewidth=0.7,
+            label="measured",
+            zorder=6,
+        )
+    return list(sizes)

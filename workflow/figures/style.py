@@ -1,0 +1,130 @@
+"""One look for every figure."""
+
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rmm_workflow.files import write_whole
+
+#: The text width of a two-column journal page, in inches.
+WIDTH = 7.0
+# Okabe and Ito's palette for colour-blind readers; markers and dashes repeat the distinction in grey.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
+_MARKERS = ["s", "^", "D", "v", "P", "X"]
+_DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2))]
+RESOLVED: dict[str, Any] = {
+    "color": "black",
+    "marker": "o",
+    "linestyle": "none",
+    "markersize": 4.5,
+    "zorder": 5,
+}
+GUIDE: dict[str, Any] = {"color": "0.55", "linewidth": 0.7, "zorder": 1}
+RATIOS = {
+    "rotation": r"$D/D_\mathrm{macro}$",
+    "moment": r"$D/D_\mathrm{macro}$",
+    "shear": r"$T/T_\mathrm{macro}$",
+    "cantilever": r"$w_\mathrm{macro}(0)/w(0)$",
+}
+ENDS = {
+    "both": "both ends coupled",
+    "left": "left end coupled",
+    "right": "right end coupled",
+    "none": "no end coupled",
+}
+
+
+@contextmanager
+def styled(dpi: int, font_size: float) -> Iterator[None]:
+    settings: Any = {
+        "font.size": font_size,
+        "axes.titlesize": "medium",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "legend.fontsize": "small",
+        "legend.frameon": False,
+        "lines.linewidth": 1.2,
+        "lines.markersize": 3.5,
+        "savefig.dpi": dpi,
+        "pdf.fonttype": 42,
+    }
+    with matplotlib.rc_context(matplotlib.rcParamsDefault), matplotlib.rc_context(settings):
+        yield
+
+
+def series(index: int, marker: bool = True) -> dict[str, Any]:
+    index %= len(COLOURS)
+    return {
+        "color": COLOURS[index],
+        "linestyle": _DASHES[index],
+        "marker": _MARKERS[index] if marker else None,
+    }
+
+
+def panels(
+    rows: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure((width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def size_axis(axes: Axes, sizes: Sequence[float], label: str) -> None:
+    """Stiffness ratios over n, on a logarithmic axis once the sizes span a decade."""
+    axes.axhline(1, **GUIDE)
+    axes.set(xlabel="cells over the height, $n$", ylabel=label)
+    if max(sizes) >= 10 * min(sizes):
+        axes.set_xscale("log")
+        ticks = [n for n in (1, 2, 3, 5, 10, 20, 50, 100, 300) if min(sizes) <= n <= max(sizes)]
+        axes.set_xticks(ticks, map(str, ticks))
+        axes.set_xticks([], minor=True)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    # Without a size effect, round-off must not look like one.
+    low, high = axes.get_ylim()
+    if high - low < 0.02:
+        axes.set_ylim(low - 0.01, high + 0.01)
+
+
+def remark(axes: Axes, text: str) -> None:
+    box = {"facecolor": "white", "alpha": 0.85, "edgecolor": "none"}
+    axes.text(
+        0.5,
+        0.5,
+        fill(text, 34),
+        transform=axes.transAxes,
+        ha="center",
+        va="center",
+        style="italic",
+        bbox=box,
+        zorder=9,
+        parse_math=False,
+    )
+
+
+def shared_legend(figure: Figure, columns: int = 5) -> None:
+    entries = {
+        label: line
+        for axes in figure.axes
+        for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> None:
+    for suffix in formats:
+        content = io.BytesIO()
+        # Without a date, the same results give the same file.
+        figure.savefig(content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None)
+        write_whole(stem.with_name(f"{stem.name}.{suffix}"), content.getvalue())
+        # Laying out costs as much as drawing, and the next format needs no new layout.
+        figure.set_layout_engine("none")

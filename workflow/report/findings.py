@@ -1,0 +1,103 @@
+"""What the study's numbers say, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmm_workflow.results import Results
+
+_WORTH_TELLING = 0.02
+
+
+def verdict(results: Results) -> str:
+    ratios = results.resolved.stiffness_ratio.sel(load="rotation", n=results.calibration.n).dropna("n")
+    smallest = f"The smallest beam (n = {int(ratios.n[0])}) is {float(ratios[0]):.3f} times as stiff in bending as homogenization predicts."
+    effect, calibrated = (
+        str(results.calibration.size_effect.values),
+        int((results.calibration.status == "ok").sum()),
+    )
+    if effect == "none":
+        return "This cell shows no size effect in bending at these sizes. The relaxed micromorphic model is not needed: ordinary elasticity with C_macro describes it."
+    if effect == "softer":
+        return f"{smallest} Small specimens are softer, and the relaxed micromorphic model cannot describe that: it is never softer than C_macro."
+    return f"{smallest} {calibrated} of the {results.calibration.choice.size} choices of C_micro could be calibrated to that size effect."
+
+
+def misses(results: Results) -> Iterator[str]:
+    """Where the model falls short for this cell."""
+    resolved = results.resolved.stiffness_ratio.sel(load="rotation")
+    errors = results.resolved.stiffness_ratio_error.sel(load="rotation")
+    if (below := resolved[resolved + errors < 0.9995]).size:
+        yield (
+            f"The resolved beams fall below D_macro at n = {_listed(below.n.values)}, to {float(below.min()):.3f} at "
+            f"n = {int(below.idxmin())}. The continuum cannot go below 1."
+        )
+    fitted = results.validation.misfit.sel(choice=results.calibration.status == "ok")
+    for load in fitted["load"].values if fitted.size else []:
+        misfit = fitted.sel(load=load).dropna("n")
+        if load == "moment" or not misfit.size or abs(misfit).max() < _WORTH_TELLING:
+            continue
+        # The size that all choices miss most says more about the model than one choice's worst does.
+        row = misfit.sel(n=abs(misfit).min("choice").idxmax())
+        if abs(row).min() >= _WORTH_TELLING and len(set(np.sign(row.values))) == 1:
+            low, high = (f"{100 * float(value):.0f}" for value in (abs(row).min(), abs(row).max()))
+            direction = "under" if row[0] < 0 else "over"
+            yield f"Under {load}, every calibrated choice {direction}-predicts the stiffness at n = {int(row.n)}, by {low if low == high else f'{low} to {high}'} %."
+        else:
+            worst = misfit.isel(abs(misfit).argmax(...))
+            yield f"Under {load}, the worst misfit is {100 * float(worst):+.1f} %, for the {worst.choice.values} choice at n = {int(worst.n)}."
+    for choice, status in zip(
+        results.calibration.choice.values, results.calibration.status.values, strict=True
+    ):
+        if status != "ok" and results.calibration.size_effect == "stiffer":
+            yield f"The {choice} choice is not calibrated: {status}."
+    yield from _coupling(results)
+    if "The split of E′ into λ and μ is not determined." in results.identification.statements.values:
+        yield "The fitted experiments do not determine how the bending modulus E′ of C_micro splits into λ and μ."
+    if fitted.size and results.calibration.scaling == "per_cell_count":
+        yield "These L_c belong to a curvature that depends on the specimen's n. For a part of another shape, calibrate with scaling: constant."
+
+
+def cluster_finding(results: Results) -> str:
+    """What the cluster modes add to the identification, and at what price."""
+    data = results.identification
+    if not data.cluster_quantity.size:
+        return ""
+    free, still = (
+        set(data[f"{p}quantity"].values[data[f"{p}quantity_status"].values == "free"])
+        for p in ("", "cluster_")
+    )
+    gained = [name for name in data.quantity.values if name in free - still]
+    own, modes = np.split(100 * data.cluster_misfit.values, [data.sizes["observation"]])
+    return (
+        (
+            f"Adding the cluster modes determines {_listed(gained)}. "
+            if gained
+            else "Adding the cluster modes determines nothing further. "
+        )
+        + f"That fit misses the clusters by up to {np.abs(modes).max():.1f} % and the other data by up to {np.abs(own).max():.1f} %, "
+        f"against {100 * float(abs(data.candidate_misfit.sel(candidate='identified')).max()):.1f} % without them."
+    )
+
+
+def cosserat_check(results: Results) -> str:
+    low, high = results.size_sweeps.cosserat_limit.values
+    return f"C_micro = 10000·C_macro changes the Cosserat choice's stiffness by at most {100 * np.abs(high / low - 1).max():.2f} %."
+
+
+def _coupling(results: Results) -> Iterator[str]:
+    ends = results.coupling.sel(choice="beta", load="rotation", coupling=["left", "right"]).isel(
+        mu_c_ratio=-1, L_c=-1
+    )
+    (left, right), energies = ends.stiffness_ratio.values, ends.energy_ratio.values
+    if abs(left / right - 1) > _WORTH_TELLING:
+        yield (
+            f"With one end coupled the curvature is not uniform, so D depends on which: {left:.2f} for the left and "
+            f"{right:.2f} for the right, at energies of {energies[0]:.2f} and {energies[1]:.2f} "
+            f"(beta choice, μ_c/μ_macro = {float(ends.mu_c_ratio):g}, largest L_c)."
+        )
+
+
+def _listed(values: "np.ndarray | list[str]") -> str:
+    *first, last = map(str, values)
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,0 +1,55 @@
+"""preview.png: the cell and the specimens, from the study file alone."""
+
+from pathlib import Path
+from typing import Any
+
+from rmm.geometry.cell import Window
+from rmm.labels import Plane
+from rmm_workflow.display import length_unit
+from rmm_workflow.figures.drawing import draw_lattice, draw_specimens, label_plane, phase_colours
+from rmm_workflow.figures.style import panels, save, styled
+from rmm_workflow.job import call, logged
+from rmm_workflow.study.cell import CellSection
+
+
+def draw_preview(
+    output: Path,
+    cell: dict[str, Any],
+    plane: Plane,
+    sizes: list[int],
+    aspect: float,
+    dpi: int,
+    font_size: float,
+    drawing: str | None = None,
+) -> None:
+    geometry = CellSection.model_validate(cell).build(plane, Path(drawing) if drawing else None)
+    colours, square = phase_colours(geometry.tensors()), Window().shape().outline()
+    outlines = [(colours[0], square)] + [
+        (colours[c.phase], c.outline.intersection(square)) for c in geometry.copies(Window(), 0)
+    ]
+    unit = length_unit(geometry.edge)
+    edge = geometry.edge / unit.size
+    with styled(dpi, font_size):
+        figure, (left, right) = panels(1, 2, 3.2, width_ratios=[1, 2.4])
+        draw_lattice(left, outlines, 1, 1, (-edge / 2, -edge / 2), edge)
+        label_plane(left, unit.symbol)
+        left.set_title("the cell; voids are white")
+        draw_specimens(
+            right,
+            outlines,
+            {n: f"$n$ = {n}: {n} × {aspect * n:g} cells" for n in sizes[:6]},
+            aspect,
+            geometry.edge,
+        )
+        save(figure, output.with_suffix(""), ["png"])
+
+
+if __name__ == "__main__":
+    snakemake = globals()["snakemake"]
+    with logged(snakemake):
+        call(
+            draw_preview,
+            snakemake.params.recipe["settings"],
+            output=Path(snakemake.output[0]),
+            **snakemake.input,
+        )

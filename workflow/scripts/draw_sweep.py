@@ -1,0 +1,27 @@
+"""sweep.csv and sweep/: a sweep's table, plots and list of failed points."""
+
+from pathlib import Path
+
+from rmm_workflow import store
+from rmm_workflow.figures.style import save, styled
+from rmm_workflow.figures.sweep import sweep_figures
+from rmm_workflow.files import write_whole
+from rmm_workflow.job import call, logged
+from rmm_workflow.report.formats import csv
+from rmm_workflow.report.sweep import sweep_summary, sweep_table
+
+
+def draw_sweep(folder: Path, dpi: int, font_size: float) -> None:
+    sweep = store.load(folder / "sweep.nc")
+    table = sweep_table(sweep)
+    write_whole(folder / "sweep.csv", csv(table))
+    with styled(dpi, font_size):
+        for name, figure in sweep_figures(sweep, table):
+            save(figure, folder / "sweep" / name)
+    write_whole(folder / "sweep" / "summary.txt", sweep_summary(sweep, table))
+
+
+if __name__ == "__main__":
+    snakemake = globals()["snakemake"]
+    with logged(snakemake):
+        call(draw_sweep, snakemake.params.recipe["settings"], folder=Path(snakemake.output.table).parent)

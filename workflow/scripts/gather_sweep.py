@@ -1,0 +1,69 @@
+"""sweep.nc: every point's results, with the swept values as coordinates."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rmm_workflow.job import run
+from rmm_workflow.store import warnings_of
+from rmm_workflow.study.sweep import unit_of
+from rmm_workflow.variables import labels, variable
+
+
+def gather_sweep(solved: list[xr.Dataset], points: list[dict[str, Any]], shape: list[int]) -> xr.Dataset:
+    """A grid gets a dimension for each key, and a list of cases the dimension `case`."""
+    by_name = dict(
+        zip(dict.fromkeys(point["name"] for point in points if point["name"]), solved, strict=True)
+    )
+    results = [by_name.get(point["name"]) for point in points]
+    failures = [
+        point["fault"] if result is None else str(result["failure"].values) if "failure" in result else ""
+        for point, result in zip(points, results, strict=True)
+    ]
+    good = {
+        index: result for index, result in enumerate(results) if result is not None and not failures[index]
+    }
+    sweep = _side_by_side(good, len(points)) if good else xr.Dataset()
+    sweep["failure"] = labels("case", failures, "why the point failed, or empty")
+    sweep["warning"] = labels(
+        "case",
+        ["; ".join(warnings_of(good[i])) if i in good else "" for i in range(len(points))],
+        "the point's warnings",
+    )
+
+    keys = [key for key, _ in points[0]["values"]]
+    columns = {key: _column([dict(point["values"])[key] for point in points]) for key in keys}
+    if shape:
+        sweep = sweep.map(lambda values: _on_grid(values, keys, shape))
+        for axis, key in enumerate(keys):
+            columns[key] = np.moveaxis(columns[key].reshape(shape), axis, 0).reshape(shape[axis], -1)[:, 0]
+    coordinates = {
+        key: variable(key if shape else "case", column, f"swept value of {key}", unit_of(key))
+        for key, column in columns.items()
+    }
+    return sweep.assign_coords(coordinates).drop_attrs(deep=False).assign_attrs(swept=" ".join(keys))
+
+
+def _side_by_side(results: dict[int, xr.Dataset], count: int) -> xr.Dataset:
+    first = next(iter(results.values()))
+    blanks = {name: "" for name, values in first.items() if values.dtype.kind in "UO"}
+    indexed = [result.expand_dims(case=[index]) for index, result in results.items()]
+    joined = xr.concat(indexed, "case", join="outer", fill_value=blanks)
+    return joined.reindex(case=range(count), fill_value=blanks).drop_vars("case")
+
+
+def _column(values: list[float | str]) -> np.ndarray:
+    return np.array(values, dtype=str if any(isinstance(value, str) for value in values) else float)
+
+
+def _on_grid(values: xr.DataArray, keys: list[str], shape: list[int]) -> xr.DataArray:
+    rest = values.dims[1:]
+    coordinates = {dim: values[dim] for dim in rest}
+    return xr.DataArray(
+        values.values.reshape(*shape, *values.shape[1:]), coordinates, (*keys, *rest), attrs=values.attrs
+    )
+
+
+if __name__ == "__main__":
+    run(globals()["snakemake"], gather_sweep)

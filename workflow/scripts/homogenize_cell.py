@@ -1,0 +1,47 @@
+"""macro.nc: C_macro, its symmetry and its bounds."""
+
+import xarray as xr
+
+from rmm.resolved.homogenization import homogenize, phase_fractions, voigt_reuss_bounds
+from rmm.symmetry import symmetrised
+from rmm.tensors import bending_modulus, relative_distance, shear_modulus
+from rmm_workflow.job import run
+from rmm_workflow.variables import (
+    TENSOR,
+    accuracy_warnings,
+    dataset,
+    labels,
+    unpack_pair,
+    variable,
+    with_error,
+)
+
+
+def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:
+    fine, coarse = unpack_pair(mesh)
+    C_fine, C_coarse = homogenize(fine), homogenize(coarse)
+    symmetry, C_macro, C_macro_coarse = symmetrised(C_fine, C_coarse)
+    error = relative_distance(C_coarse, C_fine)
+    voigt, reuss = voigt_reuss_bounds(fine)
+    return dataset(
+        with_error("C_macro", TENSOR, C_macro, C_macro_coarse, "periodically homogenized tensor", "Pa")
+        | {
+            "relative_error": variable(
+                (), error, "discretisation error of C_macro's energy under the worst strain"
+            ),
+            "bending_modulus": variable((), bending_modulus(C_macro), "E′ of C_macro", "Pa"),
+            "mu_macro": variable((), shear_modulus(C_macro), "(C11 + C22 − 2·C12)/4 of C_macro", "Pa"),
+            "symmetry": labels((), symmetry.name, "symmetry class of C_macro"),
+            "symmetry_angle": variable((), symmetry.angle, "turn of the symmetry axes", "degree"),
+            "C_voigt": variable(TENSOR, voigt, "Voigt bound", "Pa"),
+            "C_reuss": variable(TENSOR, reuss, "Reuss bound", "Pa"),
+            "C_matrix": variable(TENSOR, fine.tensors[0], "tensor of the matrix", "Pa"),
+            "phase_fraction": variable("phase", phase_fractions(fine), "area fraction of each solid phase"),
+            "edge": mesh.edge.variable,
+        },
+        accuracy_warnings("C_macro", error, tolerance),
+    )
+
+
+if __name__ == "__main__":
+    run(globals()["snakemake"], homogenize_cell)

@@ -1,0 +1,39 @@
+"""mesh.nc: the cell, refined to the tolerance, and its coarser twin."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from rmm.labels import Plane
+from rmm.resolved.condensed_cell import Frame
+from rmm.resolved.refinement import refine_cell
+from rmm_workflow.job import run
+from rmm_workflow.study.cell import CellSection
+from rmm_workflow.variables import accuracy_warnings, dataset, pack_meshes, variable
+
+
+def mesh_cell(
+    cell: dict[str, Any],
+    plane: Plane,
+    tolerance: float,
+    size: float,
+    refinements: int,
+    drawing: Path | None = None,
+) -> xr.Dataset:
+    geometry = CellSection.model_validate(cell).build(plane, drawing)
+    pair = refine_cell(geometry, tolerance, size, refinements)
+    return dataset(
+        pack_meshes({"cell": pair.fine, "cell_coarse": pair.coarse})
+        | {
+            "edge": variable((), geometry.edge, "edge l of the cell", "m"),
+            "edge_unknowns": variable(
+                (), Frame.of(pair.fine).edge_unknowns, "unknowns along one side of the cell"
+            ),
+        },
+        accuracy_warnings("the cell's mesh cannot be refined further", pair.error, tolerance),
+    )
+
+
+if __name__ == "__main__":
+    run(globals()["snakemake"], mesh_cell)

@@ -1,0 +1,89 @@
+"""Results as NetCDF files.
+
+Files pass through memory, so HDF5 never opens or locks one on a shared file system.
+"""
+
+import io
+import json
+import platform
+from collections.abc import Iterable, Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from rmm_workflow.files import ResultError, damaged, write_whole
+
+FORMAT_VERSION = 1
+_LIBRARIES = [
+    "rmm",
+    "numpy",
+    "scipy",
+    "scikit-fem",
+    "gmsh",
+    "pygmsh",
+    "shapely",
+    "xarray",
+    "h5netcdf",
+    "h5py",
+    "snakemake",
+]
+
+
+def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attributes: str) -> None:
+    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    dataset = dataset.drop_encoding().assign_attrs(
+        format_version=FORMAT_VERSION,
+        settings=json.dumps(settings, sort_keys=True),
+        versions=json.dumps(versions),
+        warnings=json.dumps(warnings_of(dataset)),
+        **attributes,
+    )
+    # Checksums turn a flipped bit into an error in place of a wrong number.
+    encoding = {
+        name: {"fletcher32": True} | ({"zlib": True, "complevel": 1} if variable.size > 10_000 else {})
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind in "fi" and variable.ndim and variable.size
+    }
+    write_whole(path, dataset.to_netcdf(engine="h5netcdf", encoding=encoding))
+
+
+def load(path: Path) -> xr.Dataset:
+    try:
+        dataset = xr.load_dataset(io.BytesIO(path.read_bytes()), engine="h5netcdf")
+        stored = int(dataset.attrs["format_version"])
+    except FileNotFoundError as error:
+        raise ResultError(f"{path} is missing. Run snakemake to compute it.") from error
+    except Exception as error:  # HDF5 reports damage through many types
+        raise ResultError(damaged(path)) from error
+    if stored > FORMAT_VERSION:
+        raise ResultError(
+            f"{path} has format {stored}, but this release reads up to {FORMAT_VERSION}. Upgrade rmm."
+        )
+    return dataset
+
+
+def warnings_of(*datasets: xr.Dataset) -> list[str]:
+    """A script leaves its warnings as a list; on disk they are JSON."""
+    lists = (dataset.attrs.get("warnings", []) for dataset in datasets)
+    return list(
+        dict.fromkeys(
+            text for each in lists for text in (json.loads(each) if isinstance(each, str) else each)
+        )
+    )
+
+
+def common_settings(datasets: Iterable[tuple[Path, xr.Dataset]]) -> dict[str, Any]:
+    """All the settings behind these results, which must agree."""
+    settings: dict[str, Any] = {}
+    sources: dict[str, Path] = {}
+    for path, dataset in datasets:
+        for key, value in json.loads(dataset.attrs["settings"]).items():
+            if settings.setdefault(key, value) != value:
+                raise ResultError(
+                    f"{sources[key]} and {path} come from different values of {key}. "
+                    "Run snakemake to bring all results up to date."
+                )
+            sources[key] = path
+    return settings

@@ -1,0 +1,1 @@
+"""What users write: the study file and the measurements."""

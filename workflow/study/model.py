@@ -1,0 +1,210 @@
+"""Every key of a study file, with its default and its limits."""
+
+import re
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from rmm.labels import BETA_WINDOWS, LOADS, LOEWNER_WINDOWS, Load, Plane, Scaling, WindowName
+from rmm_workflow.study.cell import CellSection
+from rmm_workflow.study.fields import (
+    AnyCase,
+    Ascending,
+    Count,
+    Distinct,
+    Flag,
+    Length,
+    Number,
+    OneOrMany,
+    Section,
+)
+
+Stage = Literal["macro", "micro", "resolved", "calibration", "validation", "identification"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
+MOST_POINTS = 2000
+Size = Annotated[Count, Field(ge=1, le=300)]
+Sizes = Annotated[list[Size], OneOrMany, Ascending]
+Windows = Annotated[list[Annotated[WindowName, AnyCase]], OneOrMany, Distinct]
+Experiment = Annotated[Literal["rotation", "moment", "shear", "cantilever", "clusters"], AnyCase]
+
+
+class Specimens(Section):
+    sizes: Sizes = Field(
+        [1, 2, 3, 4, 5],
+        min_length=1,
+        max_length=50,
+        description="Cells over the height, n from 1 to 300. The fits use these.",
+    )
+    large_sizes: Sizes = Field(
+        [], max_length=50, description="Further n, resolved for the size-effect figure alone."
+    )
+    aspect: Number = Field(12, ge=1, le=200, description="Length over height; aspect·n must be whole.")
+    loads: Annotated[list[Annotated[Load, AnyCase]], OneOrMany] = Field(
+        list(LOADS), description="The loads to solve; calibration needs `rotation`."
+    )
+
+    @field_validator("loads")
+    @classmethod
+    def _in_order(cls, loads: list[Load]) -> list[Load]:
+        if "rotation" not in loads:
+            raise ValueError("must include rotation, which the calibration fits")
+        return [load for load in LOADS if load in loads]
+
+    @model_validator(mode="after")
+    def _whole_cells(self) -> Self:
+        for n in self.all_sizes():
+            if abs(self.aspect * n - round(self.aspect * n)) > 1e-9:
+                raise ValueError(
+                    f"aspect {self.aspect:g} gives {self.aspect * n:g} cells along n = {n}, not a whole number"
+                )
+        return self
+
+    def all_sizes(self) -> list[int]:
+        return sorted({*self.sizes, *self.large_sizes})
+
+
+class Meshing(Section):
+    size: Number = Field(
+        1 / 6,
+        ge=0.01,
+        le=0.5,
+        description="The largest element of the first mesh, as a fraction of the edge.",
+    )
+    refinements: Count = Field(
+        4, ge=0, le=8, description="How often the size may be divided by 1.5 to meet `tolerance`."
+    )
+
+
+class Micro(Section):
+    beta: Number | None = Field(
+        None,
+        gt=1,
+        le=1e4,
+        description="The factor of the `beta` choice; by default the largest β of `beta_windows`.",
+    )
+    loewner_windows: Windows = Field(
+        list(LOEWNER_WINDOWS), min_length=1, description="The windows that C_loewner bounds."
+    )
+    beta_windows: Windows = Field(
+        list(BETA_WINDOWS), min_length=1, description="The windows searched for the largest β."
+    )
+
+    def windows(self) -> list[WindowName]:
+        return [name for name in get_args(WindowName) if name in (*self.loewner_windows, *self.beta_windows)]
+
+
+class Calibration(Section):
+    scaling: Annotated[Scaling, AnyCase] = Field(
+        "per_cell_count",
+        description="The factor of the curvature: μ·(L_c/n)² as in the paper, or μ·L_c², which suits parts of any shape.",
+    )
+
+
+class Coupling(Section):
+    n: Annotated[Count, Field(ge=1, le=10)] = Field(
+        2, description="The size, up to 10, of the beam in the coupling study and the field plots."
+    )
+    L_c: Annotated[list[Annotated[Length, Field(gt=0)]], OneOrMany, Ascending] = Field(
+        [], max_length=200, description="The lengths to sweep; by default seven decades around the edge."
+    )
+    mu_c_ratios: Annotated[list[Annotated[Number, Field(ge=0, le=1e3)]], OneOrMany, Ascending] = Field(
+        [0, 0.01, 0.1, 1], min_length=1, max_length=8, description="The values of μ_c/μ_macro."
+    )
+
+
+class Identification(Section):
+    experiments: Annotated[list[Experiment], OneOrMany, Distinct] | None = Field(
+        None,
+        description="The simulations to fit; by default those of `rotation`, `shear` and `cantilever` that are solved. `[]` fits the measurements alone.",
+    )
+    measurements: str | None = Field(
+        None, description="A CSV file of measured stiffnesses, relative to the study file."
+    )
+    uncertainty: Number | None = Field(
+        None,
+        gt=0,
+        lt=1,
+        description="The relative uncertainty of the simulations, and of measurements that state none; by default from the fit's scatter.",
+    )
+    bounds: Flag = Field(False, description="Keep C_loewner ≤ C_micro ≤ C_matrix.")
+    fit_mu_c: Flag = Field(False, description="Fit μ_c too; otherwise it is zero.")
+    starts: Count = Field(4, ge=1, le=50, description="How many starting points to try.")
+
+
+class Figures(Section):
+    dpi: Count = Field(
+        200, ge=30, le=1200, description="The resolution of PNG files and of field plots in PDF."
+    )
+    font_size: Number = Field(9, ge=5, le=14, description="In points.")
+
+
+class Sweep(Section):
+    grid: dict[str, Annotated[list[Any], OneOrMany, Field(min_length=1)]] = Field(
+        {},
+        description="Values for each key, such as `cell.inclusions.0.diameter: [8 mm, 12 mm]`; every combination is run.",
+    )
+    cases: list[dict[str, Any]] = Field(
+        [],
+        description=f"In place of `grid`: for each point, its keys and values. Either way at most {MOST_POINTS} points.",
+    )
+    until: Annotated[Stage, AnyCase] = Field(
+        "calibration", description="The last stage that each point runs."
+    )
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if bool(self.grid) == bool(self.cases):
+            raise ValueError("give either grid or cases")
+        return self
+
+
+def _folder_name(name: object) -> str:
+    text = str(name).strip()
+    if not isinstance(name, str | int) or not re.fullmatch(r"\w([\w .+-]{0,78}[\w+-])?", text):
+        raise ValueError(
+            f"{name!r} cannot name a folder inside results/: use up to 80 letters, digits, spaces and _ . + -, "
+            "starting with a letter or digit"
+        )
+    return text
+
+
+class Study(Section):
+    name: Annotated[str, BeforeValidator(_folder_name)] = Field(
+        description="Results go to `results/<name>/`."
+    )
+    cell: CellSection
+    plane: Annotated[Plane, AnyCase] = Field("strain", description="The plane state.")
+    tolerance: Number = Field(
+        0.003,
+        ge=1e-6,
+        le=0.2,
+        description="Meshes are refined until each stiffness's estimated relative error is below this.",
+    )
+    specimens: Specimens = Specimens()
+    mesh: Meshing = Meshing()
+    micro: Micro = Micro()
+    calibration: Calibration = Calibration()
+    coupling: Coupling = Coupling()
+    identification: Identification = Identification()
+    figures: Figures = Figures()
+    sweep: Sweep | None = None
+
+    @model_validator(mode="after")
+    def _experiments_are_solved(self) -> Self:
+        if unsolved := set(self.experiments()) - {*self.specimens.loads, "clusters"}:
+            raise ValueError(
+                f"identification.experiments: {', '.join(sorted(unsolved))} is not in specimens.loads"
+            )
+        if not self.experiments() and self.identification.measurements is None:
+            raise ValueError("identification.experiments: is empty, and there are no measurements to fit")
+        return self
+
+    @model_validator(mode="after")
+    def _coupling_beam_has_whole_cells(self) -> Self:
+        if abs((cells := self.specimens.aspect * self.coupling.n) - round(cells)) > 1e-9:
+            raise ValueError(f"coupling.n: gives a beam {cells:g} cells long, not a whole number")
+        return self
+
+    def experiments(self) -> list[str]:
+        chosen = self.identification.experiments
+        return [load for load in self.specimens.loads if load != "moment"] if chosen is None else list(chosen)

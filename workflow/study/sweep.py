@@ -1,0 +1,113 @@
+"""A sweep's points, each a study of its own."""
+
+import copy
+import json
+import math
+import re
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from pydantic import ValidationError
+
+from rmm.errors import InputError
+from rmm_workflow.study import units
+from rmm_workflow.study.fields import UnknownKey, explain, suggest
+from rmm_workflow.study.model import MOST_POINTS, Study
+
+_UNITS = (
+    dict.fromkeys(["e", "lambda", "mu"], "Pa")
+    | dict.fromkeys(["edge", "diameter", "width", "height", "thickness", "position", "vertices"], "m")
+    | {"angle": "degree"}
+)
+_NOT_SWEPT = ("name", "sweep", "figures", "coupling")
+
+
+@dataclass(frozen=True)
+class Point:
+    """`values` are in SI where they are numbers. A point with an impossible value has a `fault` and no study."""
+
+    values: dict[str, float | str]
+    study: Study | None
+    fault: str = ""
+
+
+def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
+    if study.sweep is None:
+        return []
+    grid, cases = study.sweep.grid, study.sweep.cases
+    if (count := len(cases) or math.prod(map(len, grid.values()))) > MOST_POINTS:
+        raise InputError(f"sweep: {count} points are above the limit of {MOST_POINTS}")
+    for key, values in grid.items():
+        if len({_coordinate(key, value) for value in values}) < len(values):
+            raise InputError(f"sweep.grid.{key}: a value is listed twice")
+    cases = cases or [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    base = study.model_copy(update={"sweep": None}).dump()
+    keys = list(dict.fromkeys(key for case in cases for key in case))
+    if not keys:
+        raise InputError("sweep.cases: no case changes anything")
+    return [_point(base, keys, case, warnings) for case in cases]
+
+
+def unit_of(key: str) -> str:
+    return _UNITS.get([step for step in _steps(key) if not step.isdigit()][-1].casefold(), "1")
+
+
+def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings: list[str]) -> Point:
+    content, values = copy.deepcopy(base), {}
+    for key in keys:
+        holder, last = _locate(content, key)
+        if key in case:
+            holder[last] = case[key]
+        value = holder[last] if isinstance(holder, list) else holder.get(last, "default")
+        values[".".join(_steps(key))] = _coordinate(key, value)
+    found: list[str] = []
+    try:
+        point = Point(values, Study.model_validate(content, context={"warnings": found}))
+    except ValidationError as error:
+        if isinstance(error.errors()[0].get("ctx", {}).get("error"), UnknownKey):
+            raise InputError(f"sweep: {explain(error)}") from error
+        return Point(values, None, explain(error))
+    # The base's values have lost their units by now, so only the swept ones can be slips.
+    typed = tuple(f"{_steps(key)[-1]}: {value} ".casefold() for key, value in case.items())
+    warnings += [f"sweep: {text}" for text in found if text.casefold().startswith(typed)]
+    return point
+
+
+def _steps(key: str) -> list[str]:
+    return [step.strip() for step in re.split(r"[.\[\]]+", key) if step.strip()]
+
+
+def _locate(content: dict[str, Any], key: str) -> tuple[Any, Any]:
+    """The list or mapping that holds the key's value, and the index or name in it."""
+    steps = _steps(key)
+    if not steps or steps[0].casefold() in _NOT_SWEPT or steps[0].isdigit():
+        raise InputError(f"sweep: {key!r} cannot be swept")
+    holder: Any = content
+    for depth, step in enumerate(steps, start=1):
+        place: Any
+        if isinstance(holder, list):
+            if not (step.isdigit() and int(step) < len(holder)):
+                raise InputError(
+                    f"sweep: {key}: {step!r} must be a position, from 0, in a list of {len(holder)}"
+                )
+            place = int(step)
+        elif isinstance(holder, dict):
+            place = next((name for name in holder if name.casefold() == step.casefold()), step)
+            if place not in holder and depth < len(steps):
+                raise InputError(f"sweep: {key}: unknown key {step!r}; {suggest(step, holder)}")
+        else:
+            raise InputError(f"sweep: {key}: {steps[depth - 2]} is {holder!r}, which has no {step!r}")
+        if depth < len(steps):
+            holder = holder[place]
+    return holder, place
+
+
+def _coordinate(key: str, value: Any) -> float | str:
+    try:
+        unit = unit_of(key)
+        if unit == "degree":
+            return units.angle(value)
+        return units.quantity(value, {"Pa": units.MODULUS, "m": units.LENGTH, "1": units.NUMBER}[unit])
+    except (ValueError, IndexError):
+        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
