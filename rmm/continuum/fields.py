@@ -24,7 +24,7 @@ class ContinuumFields:
 
 def continuum_fields(beam: ContinuumBeam, material: Material) -> ContinuumFields:
     """Under `rotation` with κ = 1, a unit `moment`, `shear` with a = 1, or a unit force on the `cantilever`."""
-    solution = beam.problem.solve(material.moduli)[0].unknowns[:, 0]
+    solution = beam.problem.solve(material.moduli).unknowns[0]
     points, displacement, strains = Space(beam.problem.space.mesh, at=skfem.ElementQuad2.doflocs).fields(
         solution
     )

@@ -1,115 +1,135 @@
-"""Many materials on one mesh: solve in the span of earlier solutions wherever that is provably accurate."""
+"""Many materials on one mesh: solve in the span of earlier solutions wherever that is provably accurate.
 
-from collections import deque
+Earlier displacements give an upper bound on the energy. Earlier stresses are in equilibrium whatever the
+material, and give a lower one. The gap between the two bounds the error (Prager and Synge).
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import lapack
 
 from rmm.continuum.material import SKEW
-from rmm.continuum.problem import Factor, Problem, Solution, strain_products
+from rmm.continuum.problem import Problem, Solution
 from rmm.tensors import Array
 
 #: The largest relative error of an energy that a reduced solution may have.
-ACCURACY = 1e-7
-_MOST_SOLUTIONS = 50
-_FACTOR_BYTES = 50_000_000
+ACCURACY = 1e-6
+_MOST_SOLUTIONS = 40
 # The entries of the moduli that can be nonzero.
-_ROWS, _COLUMNS = np.nonzero(np.kron(np.diag([1, 1, 0]), np.ones((3, 3))) + np.eye(9))
+_ENTRIES = np.flatnonzero(np.kron(np.diag([1, 1, 0]), np.ones((3, 3))) + np.eye(9))
+Sensitivities = Callable[[], Array]
 
 
 class ReducedProblem:
-    """A problem with a growing Galerkin basis. The stiffness is linear in the moduli, so its parts are kept."""
+    """A problem that remembers its solutions."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._cases = problem, problem.prescribed.shape[1]
-        self._factors: deque[tuple[Factor, Array]] = deque()
+        self._problem = problem
+        # Only stresses without a skew part can bound a material without μ_c.
+        self._bounds: dict[bool, _Bounds] = {}
         #: How many materials needed a factorisation of their own.
         self.full_solves = 0
-        self._reset()
 
-    def solve(self, moduli: Array) -> Solution:
-        moduli = self._problem.effective(moduli)
-        solution = self._certified(moduli)
-        if solution is None:
-            solution, factor = self._problem.solve(moduli)
-            self.full_solves += 1
-            self._remember(solution, factor)
-        return solution
-
-    def estimate(self, moduli: Array) -> tuple[Array, Array]:
-        """Unchecked potentials and sensitivities, at a cost that does not depend on the mesh."""
-        moduli = self._problem.effective(moduli)
-        weights = self._weights(moduli) if self._factors else None
-        if weights is None:
-            solution = self.solve(moduli)
-            return solution.potentials, solution.sensitivities
-        sensitivities = np.zeros((self._cases, self._cases, 9, 9))
-        sensitivities[..., _ROWS, _COLUMNS] = (weights.T @ self._parts[:-1] @ weights).transpose(1, 2, 0)
-        work, springs = self._work.T @ weights, weights.T @ self._parts[-1] @ weights
-        return np.tensordot(sensitivities, moduli) + springs - work - work.T, sensitivities
-
-    def _weights(self, moduli: Array) -> Array | None:
-        K, k = np.tensordot(np.append(moduli[_ROWS, _COLUMNS], 1), self._parts, 1), self._cases
-        _, weights, info = lapack.dposv(K[k:, k:], self._work[k:] - K[k:, :k])
-        return None if info else np.vstack([np.eye(k), weights])
-
-    def _certified(self, moduli: Array) -> Solution | None:
-        """If K ≥ α·K₀ for a factored K₀, the energy's error is at most rᵀ·K₀⁻¹·r/α."""
-        # Factors with and without μ_c differ in their null space, so neither bounds the other.
-        usable = [
-            pair for pair in self._factors if bool(pair[0].moduli[SKEW, SKEW]) == bool(moduli[SKEW, SKEW])
-        ]
-        if not usable or (weights := self._weights(moduli)) is None:
-            return None
-        whitenings = np.array([whitening for _, whitening in usable])
-        spectra = np.linalg.eigvalsh(whitenings @ moduli @ whitenings.swapaxes(1, 2))
-        best = int((spectra[:, 0] / spectra[:, -1]).argmax())
-        factor, alpha = usable[best][0], spectra[best, 0]
-        if alpha <= 0:
-            return None
-        u = self._basis @ weights
-        strains = self._problem.strains(u)
-        stresses = np.tensordot(moduli, strains, 1)
-        errors = (factor.half_solve(self._problem.residual(u, stresses)) ** 2).sum(axis=0) / alpha
-        solution = self._problem.solution(u, strains, moduli)
-        return solution if (errors <= ACCURACY * np.abs(solution.potentials.diagonal())).all() else None
-
-    def _reset(self) -> None:
-        """Start again from the prescribed values, which lead the basis with fixed weights."""
-        self._basis = self._problem.prescribed[:, :0]
-        self._strains = np.zeros((9, self._problem.space.lagrange.dx.size, 0))
-        self._parts = np.zeros((len(_ROWS) + 1, 0, 0))
-        self._extend(self._problem.prescribed)
-
-    def _remember(self, solution: Solution, factor: Factor) -> None:
-        active = np.flatnonzero(factor.moduli.diagonal())
-        whitening = np.linalg.solve(
-            np.linalg.cholesky(factor.moduli[np.ix_(active, active)]), np.eye(9)[active]
+    def solve(self, moduli: Array, estimate: bool = False) -> tuple[Array, Sensitivities]:
+        """The potentials, and their derivatives (a, b, 9, 9) on demand. An `estimate` is not checked."""
+        moduli, skewed = self._problem.effective(moduli), bool(moduli[SKEW, SKEW])
+        bounds = self._bounds.get(skewed)
+        if bounds and (answer := bounds.solve(moduli, estimate)):
+            return answer
+        solution = self._problem.solve(moduli)
+        self.full_solves += 1
+        if bounds and bounds.solutions < _MOST_SOLUTIONS:
+            bounds.add(solution)
+        elif not self._problem.springs.any():
+            self._bounds[skewed] = _Bounds(self._problem, solution, moduli)
+        return solution.potentials, lambda: _products(solution.strains, solution.strains).reshape(
+            *solution.potentials.shape, 9, 9
         )
-        self._factors.append((factor, whitening))
-        if len(self._factors) > np.clip(_FACTOR_BYTES // factor.band.nbytes, 1, 4):
-            self._factors.popleft()
-        if self._basis.shape[1] > _MOST_SOLUTIONS * self._cases:
-            self._reset()
-        known = self._basis[:, self._cases :]
-        for vector in (solution.unknowns - self._problem.prescribed).T:
-            size = np.linalg.norm(vector)
-            for _ in range(2):
-                vector = vector - known @ (known.T @ vector)
-            if np.linalg.norm(vector) > 1e-13 * size:
-                known = np.column_stack([known, vector / np.linalg.norm(vector)])
-        if (added := known[:, self._basis.shape[1] - self._cases :]).size:
-            self._extend(added)
 
-    def _extend(self, vectors: Array) -> None:
-        old, strains = self._basis.shape[1], self._problem.strains(vectors)
-        self._basis = np.hstack([self._basis, vectors])
-        self._strains = np.concatenate([self._strains, strains], axis=2)
-        self._work = self._basis.T @ self._problem.forces
-        products = strain_products(self._strains, strains)
-        parts = np.pad(self._parts, ((0, 0), (0, vectors.shape[1]), (0, vectors.shape[1])))
-        parts[:-1, :, old:] = products[..., _ROWS, _COLUMNS].transpose(2, 0, 1)
-        parts[:-1, old:, :] = products[..., _COLUMNS, _ROWS].transpose(2, 1, 0)
-        parts[-1, :, old:] = self._basis.T @ (self._problem.springs[:, None] * vectors)
-        parts[-1, old:, :] = parts[-1, :, old:].T.copy()
+
+class _Bounds:
+    """The spans of strains and of stresses that lead with one solution and add the others' differences."""
+
+    def __init__(self, problem: Problem, first: Solution, moduli: Array) -> None:
+        self._first, self._forces, self.solutions = first, problem.forces, 1
+        self._prescribed = problem.space.strains(problem.prescribed).reshape(len(first.strains), -1)
+        # Without μ_c no stress has a skew part, so any compliance will do for it.
+        self._padding = np.diag(moduli.diagonal() == 0) * moduli[0, 0]
+        self._strains = _Span(first.strains, first.unknowns @ self._forces.T)
+        self._stresses = _Span(first.stresses, self._work_of(first.stresses))
+        # The work of the forces on the prescribed displacements, which the two bounds count differently.
+        self._offset = 2 * np.einsum("ki,ki->k", problem.forces, problem.prescribed)
+
+    def add(self, solution: Solution) -> None:
+        self.solutions += 1
+        strains, stresses = solution.strains - self._first.strains, solution.stresses - self._first.stresses
+        self._strains.extend(strains, (solution.unknowns - self._first.unknowns) @ self._forces.T)
+        self._stresses.extend(stresses, self._work_of(stresses))
+
+    def solve(self, moduli: Array, estimate: bool) -> tuple[Array, Sensitivities] | None:
+        weights, potentials, doubt = self._strains.minimise(moduli)
+        if not estimate:
+            _, complementary, more_doubt = self._stresses.minimise(np.linalg.inv(moduli + self._padding))
+            doubt = (
+                doubt + more_doubt + np.abs(potentials.diagonal() + self._offset + complementary.diagonal())
+            )
+        if not (doubt <= (1e-3 if estimate else ACCURACY) * np.abs(potentials.diagonal())).all():
+            return None
+        return potentials, lambda: self._strains.sensitivities(weights)
+
+    def _work_of(self, stresses: Array) -> Array:
+        return stresses.reshape(len(stresses), -1) @ self._prescribed.T
+
+
+class _Span:
+    """Fields (vector, component, point). The first few, one for each load case, keep the weight one."""
+
+    def __init__(self, leads: Array, work: Array) -> None:
+        self._cases, self._fields, self._work = len(leads), leads, work
+        self._parts = _products(leads, leads)[..., _ENTRIES].transpose(2, 0, 1).copy()
+        self._sizes = np.linalg.norm(leads, axis=(1, 2))
+
+    def extend(self, fields: Array, work: Array) -> None:
+        """Add what is new in `fields`, orthonormalised; `work` is their work with each case's loads."""
+        old = len(self._fields)
+        known, known_work = self._fields[self._cases :].reshape(-1, fields[0].size), self._work[self._cases :]
+        fresh, work = fields.reshape(len(fields), -1) / self._sizes[:, None], work / self._sizes[:, None]
+        for _ in range(2):
+            overlaps = fresh @ known.T
+            fresh, work = fresh - overlaps @ known, work - overlaps @ known_work
+            squares, mixing = np.linalg.eigh(fresh @ fresh.T)
+            kept = squares > max(1e-14, 1e-12 * squares.max(initial=0))
+            mixing = (mixing[:, kept] / np.sqrt(squares[kept])).T
+            fresh, work = mixing @ fresh, mixing @ work
+        fields = fresh.reshape(-1, *fields.shape[1:])
+        self._fields, self._work = np.concatenate([self._fields, fields]), np.vstack([self._work, work])
+        products = _products(self._fields, fields)
+        parts = np.empty((len(_ENTRIES), len(self._fields), len(self._fields)))
+        parts[:, :old, :old] = self._parts
+        parts[:, :, old:] = products[..., _ENTRIES].transpose(2, 0, 1)
+        parts[:, old:, :] = products[..., _ENTRIES % 9 * 9 + _ENTRIES // 9].transpose(2, 1, 0)
         self._parts = parts
+
+    def minimise(self, moduli: Array) -> tuple[Array, Array, Array]:
+        """The weights, the potentials at the minimum, and a bound on each case's round-off."""
+        k, size = self._cases, len(self._fields)
+        K = (moduli.take(_ENTRIES) @ self._parts.reshape(len(_ENTRIES), -1)).reshape(size, size)
+        weights = np.eye(size, k)
+        if size > k:
+            _, found, singular = lapack.dposv(K[k:, k:], self._work[k:] - K[k:, :k])
+            weights[k:] = np.nan if singular else found
+        work = weights.T @ self._work
+        round_off = 1e-15 * (np.sqrt(np.abs(K.diagonal())) @ np.abs(weights)) ** 2
+        return weights, weights.T @ K @ weights - work - work.T, round_off
+
+    def sensitivities(self, weights: Array) -> Array:
+        found = np.zeros((81, self._cases, self._cases))
+        found[_ENTRIES] = weights.T @ self._parts @ weights
+        return found.transpose(1, 2, 0).reshape(self._cases, self._cases, 9, 9)
+
+
+def _products(first: Array, second: Array) -> Array:
+    """∫ first_a ⊗ second_b dA as (a, b, 81)."""
+    products = first.reshape(-1, first.shape[2]) @ second.reshape(-1, second.shape[2]).T
+    return products.reshape(len(first), 9, len(second), 9).swapaxes(1, 2).reshape(len(first), len(second), 81)

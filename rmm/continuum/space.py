@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 import skfem
-from scipy import sparse
 
+from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q
 from rmm.continuum.nedelec import ElementQuadN2
 from rmm.tensors import Array, Indices
 
@@ -30,26 +30,37 @@ class Space:
 
     @cached_property
     def element_strains(self) -> Array:
-        """The generalised strains (strain, element, point, unknown), times the root of each point's weight."""
-        grad_u, Q = np.zeros((2, 2, 2, *self.lagrange.dx.shape, 42))
-        curl_Q = np.zeros_like(Q[0])
-        for row in (0, 1):
-            rows = slice(18 + 12 * row, 30 + 12 * row)
-            grad_u[row, ..., 9 * row : 9 * row + 9] = np.stack([f.grad for (f,) in self.lagrange.basis], -1)
-            Q[row, ..., rows] = np.stack([np.asarray(f) for (f,) in self.nedelec.basis], -1)
-            curl_Q[row, ..., rows] = np.stack([f.curl for (f,) in self.nedelec.basis], -1)
-        strains = np.array([*_sym(Q), *_sym(grad_u + Q), Q[0, 1] - Q[1, 0], *curl_Q])
-        strains *= np.sqrt(self.lagrange.dx)[..., None]
-        return strains
+        """B: the generalised strains (element, strain and point, unknown), times the root of each weight."""
+        roots = np.sqrt(self.lagrange.dx)[..., None]
+        gradients = np.stack([f.grad for (f,) in self.lagrange.basis], -1) * roots
+        values = np.stack([np.asarray(f) for (f,) in self.nedelec.basis], -1) * roots
+        curls = np.stack([f.curl for (f,) in self.nedelec.basis], -1) * roots
+        B = np.zeros((len(roots), 9, roots.shape[1], 42))
+        for row, other in ((0, 1), (1, 0)):
+            u, Q = slice(9 * row, 9 * row + 9), slice(18 + 12 * row, 30 + 12 * row)
+            for strain, column in ((row, row), (2, other)):
+                B[:, SYM_Q.start + strain, :, Q] = B[:, SYM_P.start + strain, :, Q] = values[column]
+                B[:, SYM_P.start + strain, :, u] = gradients[column]
+            B[:, SKEW, :, Q] = (other - row) * values[other]
+            B[:, CURL.start + row, :, Q] = curls
+        return B.reshape(len(roots), -1, 42)
 
-    @cached_property
-    def strain_operator(self) -> sparse.csr_array:
-        """B, such that the stiffness matrix is Bᵀ·(moduli ⊗ I)·B."""
-        strains = self.element_strains
-        used = strains != 0
-        columns = np.broadcast_to(self.element_unknowns[:, None], strains.shape)[used]
-        starts = np.concatenate([[0], np.cumsum(used.sum(axis=-1).ravel())])
-        return sparse.csr_array((strains[used], columns, starts), shape=(len(starts) - 1, self.size))
+    def strains(self, unknowns: Array) -> Array:
+        """B·u as (case, strain, point), for unknowns (case, unknown)."""
+        local = self.element_strains @ unknowns.T[self.element_unknowns]
+        return (
+            local.reshape(len(local), 9, -1, len(unknowns))
+            .transpose(3, 1, 0, 2)
+            .reshape(len(unknowns), 9, -1)
+        )
+
+    def internal_forces(self, stresses: Array) -> Array:
+        """Bᵀ·s, for stresses shaped like `strains`."""
+        B, cases = self.element_strains, len(stresses)
+        local = stresses.reshape(cases, 9, len(B), -1).transpose(2, 0, 1, 3).reshape(len(B), cases, -1) @ B
+        return np.array(
+            [np.bincount(self.element_unknowns.ravel(), local[:, k].ravel(), self.size) for k in range(cases)]
+        )
 
     def facets(self, edge: str) -> Indices:
         """The facets on the `left`, `right`, `bottom` or `top` of a rectangular mesh."""
@@ -106,9 +117,7 @@ class Space:
     def fields(self, solution: Array) -> tuple[Array, Array, Array]:
         """The position, displacement and generalised strains at each (element, point)."""
         u = [np.asarray(self.lagrange.interpolate(part)) for part in np.split(solution, self._starts[1:])[:2]]
-        strains = (self.strain_operator @ solution).reshape(9, *self.lagrange.dx.shape) / np.sqrt(
-            self.lagrange.dx
-        )
+        strains = self.strains(solution[None]).reshape(9, *self.lagrange.dx.shape) / np.sqrt(self.lagrange.dx)
         position = np.asarray(self.lagrange.global_coordinates())
         return np.moveaxis(position, 0, -1), np.stack(u, axis=-1), np.moveaxis(strains, 0, -1)
 
@@ -117,10 +126,6 @@ class Space:
 
     def _lengths(self, facets: Indices) -> Array:
         return np.linalg.norm(np.diff(self.mesh.p[:, self.mesh.facets[:, facets]], axis=1)[:, 0], axis=0)
-
-
-def _sym(tensor: Array) -> list[Array]:
-    return [tensor[0, 0], tensor[1, 1], tensor[0, 1] + tensor[1, 0]]
 
 
 def _evaluate(field: Field, points: Array) -> Array:

@@ -49,13 +49,16 @@ class Experiment(ABC):
 
     def respond(self, material: Material, estimate: bool = False) -> Response:
         """With `estimate`, use the remembered solutions alone and skip the check of their accuracy."""
-        if estimate:
-            return self._response(*self.reduced.estimate(material.moduli), material.C_macro)
-        solution = self.reduced.solve(material.moduli)
-        return self._response(solution.potentials, solution.sensitivities, material.C_macro)
+        potentials, sensitivities = self.reduced.solve(material.moduli, estimate)
+        return Response(
+            self._ratios(potentials, material.C_macro), self._gradients(potentials, sensitivities())
+        )
 
     @abstractmethod
-    def _response(self, potentials: Array, sensitivities: Array, C_macro: Array) -> Response: ...
+    def _ratios(self, potentials: Array, C_macro: Array) -> Array: ...
+
+    @abstractmethod
+    def _gradients(self, potentials: Array, sensitivities: Array) -> Array: ...
 
 
 class ContinuumBeam(Experiment):
@@ -84,32 +87,36 @@ class ContinuumBeam(Experiment):
         super().__init__(_coupled(space, fixed, cases, edges, penalty))
 
     def stiffness_ratio(self, material: Material) -> float:
-        return float(self.respond(material).ratios[0])
+        return float(self._ratios(self.reduced.solve(material.moduli)[0], material.C_macro)[0])
+
+    def stiffness_ratios(self, materials: Sequence[Material]) -> Array:
+        """For many materials, in the order that needs the fewest factorisations."""
+        ratios = np.empty(len(materials))
+        for index in scattered(materials):
+            ratios[index] = self.stiffness_ratio(materials[index])
+        return ratios
 
     def ratios(self, material: Material) -> tuple[float, float]:
         """The stiffness ratio, and the stored energy over that of C_macro under the same load."""
-        solution = self.reduced.solve(material.moduli)
-        stiffness = self._response(solution.potentials, solution.sensitivities, material.C_macro).ratios[0]
+        potentials = self.reduced.solve(material.moduli)[0]
         macro = macro_stiffness(self.load, material.C_macro, 1, self.length)
         reference = {"rotation": macro * self.length, "moment": self.length / macro, "shear": macro}
-        return float(stiffness), float(abs(solution.potentials[0, 0]) / reference.get(self.load, 1 / macro))
+        energy = abs(potentials[0, 0]) / reference.get(self.load, 1 / macro)
+        return float(self._ratios(potentials, material.C_macro)[0]), float(energy)
 
-    def _response(self, potentials: Array, sensitivities: Array, C_macro: Array) -> Response:
-        energy, d_energy = potentials[0, 0], sensitivities[0, 0] / potentials[0, 0]
+    def _ratios(self, potentials: Array, C_macro: Array) -> Array:
         # The last case is a unit force spread over the left edge: its potential with any other is −w(0).
-        deflection, d_deflection = -potentials[0, -1], sensitivities[0, -1] / potentials[0, -1]
-        if self.load == "shear":
-            stiffness, gradient = energy, d_energy
-        elif self.load == "cantilever":
-            stiffness, gradient = 1 / deflection, -d_deflection
-        elif self.load == "moment":
-            stiffness, gradient = flexural_rigidity(1, deflection, self.length), -d_deflection
+        energy, deflection = potentials[0, 0], -potentials[0, -1]
+        if self.load in ("shear", "cantilever"):
+            stiffness = energy if self.load == "shear" else 1 / deflection
         else:
-            stiffness = flexural_rigidity(energy / self.length, deflection, self.length)
-            gradient = d_energy - d_deflection
-        return Response(
-            np.array([stiffness / macro_stiffness(self.load, C_macro, 1, self.length)]), gradient[None]
-        )
+            moment = energy / self.length if self.load == "rotation" else 1
+            stiffness = flexural_rigidity(moment, deflection, self.length)
+        return np.array([stiffness / macro_stiffness(self.load, C_macro, 1, self.length)])
+
+    def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
+        energy, deflection = (sensitivities[0, case] / potentials[0, case] for case in (0, -1))
+        return {"shear": energy, "rotation": energy - deflection}.get(self.load, -deflection)[None]
 
 
 class ContinuumCluster(Experiment):
@@ -129,10 +136,18 @@ class ContinuumCluster(Experiment):
             _coupled(space, _all_round(space), [case(mode) for mode in self.modes.values()], COUPLINGS["all"])
         )
 
-    def _response(self, potentials: Array, sensitivities: Array, C_macro: Array) -> Response:
-        reference = [mode @ homogeneous_energies(C_macro, 1) @ mode for mode in self.modes.values()]
-        energies, cases = potentials.diagonal(), np.arange(len(potentials))
-        return Response(energies / reference, sensitivities[cases, cases] / energies[:, None, None])
+    def _ratios(self, potentials: Array, C_macro: Array) -> Array:
+        reference = homogeneous_energies(C_macro, 1)
+        return potentials.diagonal() / [mode @ reference @ mode for mode in self.modes.values()]
+
+    def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
+        return np.einsum("aaij,a->aij", sensitivities, 1 / potentials.diagonal())
+
+
+def scattered(materials: Sequence[Material]) -> list[int]:
+    """An order that covers the range of curvatures early, so that most materials fall between known ones."""
+    by_curvature = np.argsort([-material.curvature for material in materials], kind="stable")
+    return by_curvature[np.argsort(np.arange(len(materials)) * (5**0.5 - 1) / 2 % 1).argsort()].tolist()
 
 
 @lru_cache(maxsize=2)
@@ -188,5 +203,5 @@ def _coupled(
                 fixed[space.coupling_unknowns(space.facets(edge), row)] = True
             else:
                 springs += space.penalty_springs(space.facets(edge), row, penalty)
-    prescribed, forces = np.ascontiguousarray(np.transpose(cases, (1, 2, 0)))
+    prescribed, forces = np.ascontiguousarray(np.swapaxes(cases, 0, 1))
     return Problem(space, fixed, prescribed, forces, springs)

@@ -24,7 +24,7 @@ _CUT = "the voids cut this specimen in two"
 
 
 def cosserat_deformed(results: Results) -> Figure:
-    figure, axes = panels(2, 2, 3.4, sharex=True, sharey=True)
+    figure, axes = panels(2, 2, 2.8, sharex=True, sharey=True)
     data, unit = results.continuum_fields, length_unit(results.edge)
     factor = _magnification(data.points.values, data.cosserat_displacement.values)
     for panel, coupling in zip(axes, data.coupling.values, strict=True):
@@ -67,7 +67,7 @@ def cantilever_deformed(results: Results) -> Figure:
 
 def stress_fields(results: Results) -> Figure:
     """A stretch from the middle of the beam under rotation."""
-    figure, axes = panels(2, 2, 3.6, sharex=True, sharey=True)
+    figure, axes = panels(3, 1, 4.4, sharex=True, sharey=True)
     resolved, continuum = (
         data.sel(load="rotation") for data in (results.resolved_fields, results.continuum_fields)
     )
@@ -75,7 +75,7 @@ def stress_fields(results: Results) -> Figure:
         continuum.points.min(["element", "node"]).values,
         continuum.points.max(["element", "node"]).values,
     )
-    span = np.clip(length / 2 + 1.5 * (high - low) * np.array([-1, 1]), 0, length)
+    span = np.clip(length / 2 + 2.5 * (high - low) * np.array([-1, 1]), 0, length)
     largest = max(
         float(np.percentile(np.abs(data.stress[..., 0]), 99.5))
         for data in (resolved, continuum)
@@ -87,7 +87,6 @@ def stress_fields(results: Results) -> Figure:
     shown = [
         (r"resolved, $\sigma_{11}$", resolved, resolved.stress[..., 0]),
         (rf"continuum ({choice}), $\sigma_{{11}}$", continuum, continuum.stress[..., 0]),
-        (r"resolved, $\sigma_{12}$", resolved, resolved.stress[..., 2]),
         (
             rf"continuum ({choice}), $\sigma_{{\mathrm{{micro}},11}}$",
             continuum,

@@ -64,6 +64,8 @@ def cantilever(results: Results) -> Figure:
         for index, (coupling, label) in enumerate(_CANTILEVER.items()):
             ratios = results.validation.cantilever_ratio.sel(choice=choice, coupling=coupling)
             axes.plot(ratios.n, ratios, label=f"coupled: {label}", **series(index))
+        if results.validation.cantilever_ratio.sel(choice=choice).max() > 10:
+            axes.set_yscale("log")
 
     figure = _by_choice(results, "cantilever", draw)
     shared_legend(figure, 2)

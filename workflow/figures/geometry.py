@@ -24,7 +24,7 @@ _LENGTH, _HEIGHT = 12, 2
 
 
 def specimens(results: Results) -> Figure:
-    figure, (left, right) = panels(1, 2, 3.2, width_ratios=[1, 2.4])
+    figure, (left, right) = panels(1, 2, 2.5, width_ratios=[1, 2.4])
     mesh, unit = unpack_mesh(results.mesh, "cell"), length_unit(results.edge)
     draw_mesh(left, mesh, mesh.points * results.edge / unit.size)
     label_plane(left, unit.symbol)

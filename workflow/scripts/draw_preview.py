@@ -30,7 +30,7 @@ def draw_preview(
     unit = length_unit(geometry.edge)
     edge = geometry.edge / unit.size
     with styled(dpi, font_size):
-        figure, (left, right) = panels(1, 2, 3.2, width_ratios=[1, 2.4])
+        figure, (left, right) = panels(1, 2, 2.6, width_ratios=[1, 2.4])
         draw_lattice(left, outlines, 1, 1, (-edge / 2, -edge / 2), edge)
         label_plane(left, unit.symbol)
         left.set_title("the cell; voids are white")

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from rmm.continuum.material import classical_material, sized_material
-from rmm.continuum.specimens import ContinuumBeam
+from rmm.continuum.specimens import ContinuumBeam, scattered
 from rmm.errors import RmmError
 from rmm.tensors import coincide
 from rmm_workflow.continuum import first_level
@@ -34,12 +34,15 @@ def sweep_coupling(
             ContinuumBeam(load, aspect, coupling, first_level(tolerance)),
             choices.C_micro.sel(choice=choice).values,
         )
-        for (m, share), (p, length) in product(enumerate(mu_c_ratios), enumerate(lengths)):
-            material = sized_material(C_macro, C_micro, mu * (length / edge) ** 2, n, "constant", mu * share)
+        materials = [
+            sized_material(C_macro, C_micro, mu * (length / edge) ** 2, n, "constant", mu * share)
+            for share, length in product(mu_c_ratios, lengths)
+        ]
+        if coincide(C_micro, C_macro):
+            materials = [classical_material(C_macro)] * len(materials)
+        for index in scattered(materials):
             try:
-                ratios[:, i, j, k, m, p] = beam.ratios(
-                    classical_material(C_macro) if coincide(C_micro, C_macro) else material
-                )
+                ratios[:, i, j, k, *divmod(index, len(lengths))] = beam.ratios(materials[index])
             except RmmError as error:
                 failures[
                     f"the coupling study has gaps for the {choice} choice: {str(error).partition(':')[0]}"
