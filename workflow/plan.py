@@ -31,7 +31,7 @@ class Plan:
             )
             self.study = self._loaded.study
             self.results = Path("results") / self.study.name
-            self._stored: list[upkeep.Stored] = []
+            self._outdated: set[tuple[str, ...]] = set()
             if workflow.is_main_process:
                 self._share_memory(workflow)
                 self._take_stock()
@@ -57,17 +57,17 @@ class Plan:
             return recipes.recipe(self._sweep_settings, [rule])
         return recipes.recipe(recipes.settings_of([rule], self.study, self._loaded.folder), [rule])
 
-    def clock(self, rule: str) -> Callable[[Any], str]:
+    def clock(self, rule: str | None = None) -> Callable[[Any], str]:
         """An input that is newer than the rule's result exactly if that came from another recipe.
 
         Snakemake notices changed parameters only while it has its records in .snakemake/. This also covers
-        results that were copied or that outlived those records.
+        results that were copied or that outlived those records. Without a rule, any outdated result counts.
         """
         path = upkeep.STATE / f"{self.study.name}.clock"
 
         def outdated(wildcards: Any) -> str:
-            stored = self._by_job.get((rule, *wildcards))
-            return str(path) if stored and self._is_outdated(stored) else ancient(str(path))
+            due = (rule, *wildcards) in self._outdated if rule else self._outdated
+            return str(path) if due else ancient(str(path))
 
         return outdated
 
@@ -130,11 +130,12 @@ class Plan:
 
     def _take_stock(self) -> None:
         self._mark = upkeep.join_live_runs()
-        self._stored, unreadable = upkeep.survey(self.results)
+        stored, unreadable = upkeep.survey(self.results)
+        self._outdated = {(item.rule, *item.wildcards.values()) for item in stored if self._is_outdated(item)}
         for warning in [*self.warnings, *map(damaged, unreadable)]:
             logger.warning(f"Warning: {warning}")
         clock = upkeep.STATE / f"{self.study.name}.clock"
-        if not clock.exists() or any(map(self._is_outdated, self._stored)):
+        if not clock.exists() or self._outdated:
             clock.touch()
 
     def _share_memory(self, workflow: Any) -> None:
@@ -150,10 +151,6 @@ class Plan:
 
     def _edge_unknowns(self) -> int:
         return upkeep.stored_edge_unknowns(self.path("mesh.nc")) or resources.TYPICAL_EDGE_UNKNOWNS
-
-    @cached_property
-    def _by_job(self) -> dict[tuple[str, ...], upkeep.Stored]:
-        return {(item.rule, *item.wildcards.values()): item for item in self._stored}
 
     @cached_property
     def _point_rules(self) -> list[str]:

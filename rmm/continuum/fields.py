@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import skfem
 
 from rmm.continuum.material import CURL, SYM_P, SYM_Q, Material

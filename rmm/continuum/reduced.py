@@ -15,7 +15,7 @@ from rmm.tensors import Array
 
 #: The largest relative error of an energy that a reduced solution may have.
 ACCURACY = 1e-6
-_MOST_SOLUTIONS = 40
+_MOST_SOLUTIONS = 60
 # The entries of the moduli that can be nonzero.
 _ENTRIES = np.flatnonzero(np.kron(np.diag([1, 1, 0]), np.ones((3, 3))) + np.eye(9))
 Sensitivities = Callable[[], Array]

@@ -14,6 +14,9 @@ from rmm.tensors import Array
 FREE = 0.5
 # A quantity that correlates this strongly with a modulus on a bound owes its value to the bound.
 _TIED = 0.7
+# The search spans about this much of a logarithm. Extrapolating a free direction further would only
+# pass its round-off on to every other quantity.
+_WIDEST = 10.0
 _ON_BOUND, _UNBOUNDED = 0.01, 300.0
 _DIRECTIONS = [
     "the bulk modulus",
@@ -55,7 +58,7 @@ def assess(fit: Fit, coordinates: Coordinates) -> Determinacy:
     directions = coordinates.with_scalars(root @ coordinates.basis @ root / MANDEL)
     slopes = np.vstack([fit.slopes @ directions, np.zeros((directions.shape[1],) * 2)])
     _, strengths, combinations = np.linalg.svd(slopes, full_matrices=False)
-    spreads = fit.scatter / np.maximum(strengths, 1e-6 * fit.scatter)
+    spreads = fit.scatter / np.maximum(strengths, fit.scatter / _WIDEST)
     bounds = _active_bounds(fit, coordinates)
 
     def loading(gradient: Array) -> Array:

@@ -1,9 +1,8 @@
 """Weighted least squares on relative errors, from one start."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import count
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -16,9 +15,9 @@ from rmm.tensors import Array
 
 #: The relative uncertainty of an observation that states none, where its scatter cannot be estimated.
 DEFAULT_UNCERTAINTY = 0.01
-# The standard deviation, in the logarithm, of the pull of C_micro towards a multiple of C_macro.
-_TIE_BREAK_WIDTH = 3.0
-_MOST_ROUNDS = 20
+# Standard deviations, in logarithms, of the pulls towards a multiple of C_macro and away from the limits.
+_SHAPE_WIDTH, _RANGE_WIDTH = 3.0, 50.0
+_FIRST_REACH, _MOST_ROUNDS = 3.0, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,53 +33,83 @@ class Fit:
     converged: bool
 
 
+@dataclass(frozen=True, eq=False)
+class _Point:
+    x: Array
+    ratios: Array
+    misfits: Array
+    slopes: Array
+    chain: Array
+    pulls: Array
+    pull_slopes: Array
+
+    def scaled(self, spread: float) -> tuple[Array, Array]:
+        """All residuals in standard deviations, and their derivatives by x."""
+        return np.append(self.misfits / spread, self.pulls), np.vstack(
+            [self.slopes @ self.chain / spread, self.pull_slopes]
+        )
+
+
 def fit_from(
     start: Array, model: Model, coordinates: Coordinates, observations: Sequence[Observation]
 ) -> Fit:
-    """Minimise on the model's remembered solutions, solve in full there, and repeat until the two agree.
+    """Minimise on the model's remembered solutions, solve in full there, and repeat until nothing is gained.
 
     Where the data leave a direction free, a pull far weaker than their scatter picks the C_micro nearest
     to a multiple of C_macro. It vanishes for exact data, and takes no part in the standard errors.
     """
     observed = np.array([observation.ratio for observation in observations])
     weights = 1 / np.array([observation.uncertainty or DEFAULT_UNCERTAINTY for observation in observations])
-    x, scatter, settled = start, 1.0, False
 
-    @lru_cache(maxsize=1)
-    def estimate(point: tuple[float, ...]) -> tuple[Array, Array]:
-        parameters, chain = coordinates.parameters(np.array(point))
-        ratios, slopes = model.predict(parameters, observations, estimate=True)
+    def evaluate(x: Array, estimate: bool = False) -> _Point:
+        parameters, chain = coordinates.parameters(x)
+        ratios, slopes = model.predict(parameters, observations, estimate)
         shape, shape_slopes = _shape_of(parameters.C_micro, chain, coordinates)
-        pull = scatter / _TIE_BREAK_WIDTH
-        residuals = np.append(weights * (ratios / observed - 1), pull * shape)
-        return residuals, np.vstack([(weights / observed)[:, None] * slopes @ chain, pull * shape_slopes])
-
-    for rounds in count():
-        parameters = coordinates.parameters(x)[0]
-        expected = model.predict(parameters, observations, estimate=True)[0]
-        predicted, slopes = model.predict(parameters, observations)
-        residuals = weights * (predicted / observed - 1)
-        previous, scatter = scatter, max(float(np.sqrt(np.mean(residuals**2))), 1e-4)
-        agree = np.abs(expected / predicted - 1).max() < 1e-6 and abs(previous / scatter - 1) < 0.05
-        converged = bool(settled and agree)
-        if converged or rounds == _MOST_ROUNDS:
-            break
-        estimate.cache_clear()
-        result = least_squares(
-            lambda point: estimate(tuple(point))[0],
+        pulls = np.append(shape / _SHAPE_WIDTH, x / _RANGE_WIDTH)
+        pull_slopes = np.vstack([shape_slopes / _SHAPE_WIDTH, np.eye(len(x)) / _RANGE_WIDTH])
+        return _Point(
             x,
-            jac=lambda point: estimate(tuple(point))[1],
-            bounds=(-coordinates.limits, coordinates.limits),
-            xtol=1e-6,
-            ftol=1e-7,
-            gtol=None,
-            max_nfev=60,
+            ratios,
+            weights * (ratios / observed - 1),
+            (weights / observed)[:, None] * slopes,
+            chain,
+            pulls,
+            pull_slopes,
         )
-        x, settled = result.x, result.success
-    cost = float(residuals @ residuals)
-    stated = all(observation.uncertainty for observation in observations)
-    spread = _scatter(cost, len(observations) - len(x), stated)
-    return Fit(x, parameters, predicted, cost, (weights / observed)[:, None] * slopes, spread, converged)
+
+    best, reach, converged = evaluate(start), _FIRST_REACH, False
+    for _ in range(_MOST_ROUNDS):
+        spread = max(float(np.sqrt(np.mean(best.misfits**2))), 1e-3)
+        box = np.maximum(best.x - reach, -coordinates.limits), np.minimum(best.x + reach, coordinates.limits)
+        candidate = evaluate(_descend(partial(evaluate, estimate=True), best.x, box, spread))
+        gain = np.sum(best.scaled(spread)[0] ** 2) - np.sum(candidate.scaled(spread)[0] ** 2)
+        # The remembered solutions mislead far from where they were found.
+        best, reach = (candidate, min(1.5 * reach, _FIRST_REACH)) if gain > 0 else (best, reach / 3)
+        # A gain of a hundredth is a step of a tenth of a standard error.
+        if converged := bool(abs(gain) < 0.01):
+            break
+    cost, stated = (
+        float(best.misfits @ best.misfits),
+        all(observation.uncertainty for observation in observations),
+    )
+    scatter = _scatter(cost, len(observations) - len(start), stated)
+    return Fit(best.x, coordinates.parameters(best.x)[0], best.ratios, cost, best.slopes, scatter, converged)
+
+
+def _descend(
+    evaluate: Callable[[Array], _Point], start: Array, box: tuple[Array, Array], spread: float
+) -> Array:
+    cached = lru_cache(maxsize=1)(lambda x: evaluate(np.array(x)).scaled(spread))
+    return least_squares(
+        lambda x: cached(tuple(x))[0],
+        start,
+        lambda x: cached(tuple(x))[1],
+        box,
+        ftol=1e-6,
+        xtol=1e-6,
+        gtol=None,
+        max_nfev=25,
+    ).x
 
 
 def _scatter(cost: float, freedom: int, stated: bool) -> float:
@@ -88,7 +117,7 @@ def _scatter(cost: float, freedom: int, stated: bool) -> float:
     if freedom <= 0 or (stated and cost <= chdtri(freedom, 0.01)):
         return 1.0
     # Even a perfect fit is only as good as the continuum's mesh, about 0.1 %.
-    return max(float(np.sqrt(cost / freedom)), 0.1)
+    return max(float(np.sqrt(cost / freedom)), 1.0 if stated else 0.1)
 
 
 def _shape_of(C_micro: Array, chain: Array, coordinates: Coordinates) -> tuple[Array, Array]:

@@ -17,10 +17,19 @@ def verdict(results: Results) -> str:
         int((results.calibration.status == "ok").sum()),
     )
     if effect == "none":
-        return "This cell shows no size effect in bending at these sizes. The relaxed micromorphic model is not needed: ordinary elasticity with C_macro describes it."
+        return (
+            "This cell shows no size effect in bending at these sizes. The relaxed micromorphic model is "
+            "not needed: ordinary elasticity with C_macro describes it."
+        )
     if effect == "softer":
-        return f"{smallest} Small specimens are softer, and the relaxed micromorphic model cannot describe that: it is never softer than C_macro."
-    return f"{smallest} {calibrated} of the {results.calibration.choice.size} choices of C_micro could be calibrated to that size effect."
+        return (
+            f"{smallest} Small specimens are softer, and the relaxed micromorphic model cannot describe "
+            "that: it is never softer than C_macro."
+        )
+    return (
+        f"{smallest} {calibrated} of the {results.calibration.choice.size} choices of C_micro could "
+        "be calibrated to that size effect."
+    )
 
 
 def misses(results: Results) -> Iterator[str]:
@@ -42,10 +51,16 @@ def misses(results: Results) -> Iterator[str]:
         if abs(row).min() >= _WORTH_TELLING and len(set(np.sign(row.values))) == 1:
             low, high = (f"{100 * float(value):.0f}" for value in (abs(row).min(), abs(row).max()))
             direction = "under" if row[0] < 0 else "over"
-            yield f"Under {load}, every calibrated choice {direction}-predicts the stiffness at n = {int(row.n)}, by {low if low == high else f'{low} to {high}'} %."
+            yield (
+                f"Under {load}, every calibrated choice {direction}-predicts the stiffness at n = "
+                f"{int(row.n)}, by {low if low == high else f'{low} to {high}'} %."
+            )
         else:
             worst = misfit.isel(abs(misfit).argmax(...))
-            yield f"Under {load}, the worst misfit is {100 * float(worst):+.1f} %, for the {worst.choice.values} choice at n = {int(worst.n)}."
+            yield (
+                f"Under {load}, the worst misfit is {100 * float(worst):+.1f} %, for the "
+                f"{worst.choice.values} choice at n = {int(worst.n)}."
+            )
     for choice, status in zip(
         results.calibration.choice.values, results.calibration.status.values, strict=True
     ):
@@ -55,7 +70,10 @@ def misses(results: Results) -> Iterator[str]:
     if "The split of E′ into λ and μ is not determined." in results.identification.statements.values:
         yield "The fitted experiments do not determine how the bending modulus E′ of C_micro splits into λ and μ."
     if fitted.size and results.calibration.scaling == "per_cell_count":
-        yield "These L_c belong to a curvature that depends on the specimen's n. For a part of another shape, calibrate with scaling: constant."
+        yield (
+            "These L_c belong to a curvature that depends on the specimen's n. For a part of another "
+            "shape, calibrate with scaling: constant."
+        )
 
 
 def cluster_finding(results: Results) -> str:
@@ -75,14 +93,18 @@ def cluster_finding(results: Results) -> str:
             if gained
             else "Adding the cluster modes determines nothing further. "
         )
-        + f"That fit misses the clusters by up to {np.abs(modes).max():.1f} % and the other data by up to {np.abs(own).max():.1f} %, "
+        + f"That fit misses the clusters by up to {np.abs(modes).max():.1f} % and the other data by up "
+        f"to {np.abs(own).max():.1f} %, "
         f"against {100 * float(abs(data.candidate_misfit.sel(candidate='identified')).max()):.1f} % without them."
     )
 
 
 def cosserat_check(results: Results) -> str:
     low, high = results.size_sweeps.cosserat_limit.values
-    return f"C_micro = 10000·C_macro changes the Cosserat choice's stiffness by at most {100 * np.abs(high / low - 1).max():.2f} %."
+    return (
+        "C_micro = 10000·C_macro changes the Cosserat choice's stiffness by at most "
+        f"{100 * np.abs(high / low - 1).max():.2f} %."
+    )
 
 
 def _coupling(results: Results) -> Iterator[str]:

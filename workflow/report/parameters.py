@@ -57,7 +57,8 @@ def summary(results: Results) -> str:
     """The few lines that a run prints at its end."""
     length, mu = length_unit(results.edge), float(results.macro.mu_macro)
     lines = [
-        f"Calibrated parameters (μ = {shown(mu, modulus_unit(mu))}, curvature factor {CURVATURE[str(results.calibration.scaling.values)]}):"
+        f"Calibrated parameters (μ = {shown(mu, modulus_unit(mu))}, curvature factor "
+        f"{CURVATURE[str(results.calibration.scaling.values)]}):"
     ]
     for name, values in parameter_sets(results).items():
         if values["status"] != "ok":
@@ -65,7 +66,8 @@ def summary(results: Results) -> str:
             continue
         misfits = ", ".join(f"{load} {misfit:.1%}" for load, misfit in values["worst_misfit"].items())
         lines.append(
-            f"  {name:<11}L_c = {shown(values['L_c'], length)} = {values['L_c'] / results.edge:.3f} l; worst misfit: {misfits}"
+            f"  {name:<11}L_c = {shown(values['L_c'], length)} = {values['L_c'] / results.edge:.3f} l; "
+            f"worst misfit: {misfits}"
         )
         if values["not_determined"]:
             lines.append(f"  {'':<11}not determined by the data: {', '.join(values['not_determined'])}")

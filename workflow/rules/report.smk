@@ -18,6 +18,7 @@ rule draw_preview:
     """Draw the cell and the specimens."""
     input:
         unpack(lambda wildcards: PLAN.drawing()),
+        clock=PLAN.clock(),
     output:
         PLAN.path("preview.png"),
     log:

@@ -96,7 +96,10 @@ class Micro(Section):
 class Calibration(Section):
     scaling: Annotated[Scaling, AnyCase] = Field(
         "per_cell_count",
-        description="The factor of the curvature: μ·(L_c/n)² as in the paper, or μ·L_c², which suits parts of any shape.",
+        description=(
+            "The factor of the curvature: μ·(L_c/n)² as in the paper, or μ·L_c², which suits parts of "
+            "any shape."
+        ),
     )
 
 
@@ -115,7 +118,10 @@ class Coupling(Section):
 class Identification(Section):
     experiments: Annotated[list[Experiment], OneOrMany, Distinct] | None = Field(
         None,
-        description="The simulations to fit; by default those of `rotation`, `shear` and `cantilever` that are solved. `[]` fits the measurements alone.",
+        description=(
+            "The simulations to fit; by default those of `rotation`, `shear` and `cantilever` that are "
+            "solved. `[]` fits the measurements alone."
+        ),
     )
     measurements: str | None = Field(
         None, description="A CSV file of measured stiffnesses, relative to the study file."
@@ -124,7 +130,10 @@ class Identification(Section):
         None,
         gt=0,
         lt=1,
-        description="The relative uncertainty of the simulations, and of measurements that state none; by default from the fit's scatter.",
+        description=(
+            "The relative uncertainty of the simulations, and of measurements that state none; by "
+            "default from the fit's scatter."
+        ),
     )
     bounds: Flag = Field(False, description="Keep C_loewner ≤ C_micro ≤ C_matrix.")
     fit_mu_c: Flag = Field(False, description="Fit μ_c too; otherwise it is zero.")
@@ -141,11 +150,17 @@ class Figures(Section):
 class Sweep(Section):
     grid: dict[str, Annotated[list[Any], OneOrMany, Field(min_length=1)]] = Field(
         {},
-        description="Values for each key, such as `cell.inclusions.0.diameter: [8 mm, 12 mm]`; every combination is run.",
+        description=(
+            "Values for each key, such as `cell.inclusions.0.diameter: [8 mm, 12 mm]`; every combination "
+            "is run."
+        ),
     )
     cases: list[dict[str, Any]] = Field(
         [],
-        description=f"In place of `grid`: for each point, its keys and values. Either way at most {MOST_POINTS} points.",
+        description=(
+            f"In place of `grid`: for each point, its keys and values. Either way at most {MOST_POINTS} "
+            "points."
+        ),
     )
     until: Annotated[Stage, AnyCase] = Field(
         "calibration", description="The last stage that each point runs."

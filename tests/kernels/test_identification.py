@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import rmm
+from references import C_LOEWNER, C_MACRO, C_MICRO, MU, RESOLVED
+from rmm.identification.determinacy import assess
+from rmm.identification.fit import fit_from
+from rmm.identification.model import Model
+from rmm.identification.parameters import Coordinates, Parameters
+from rmm.modes import cluster_modes
+from rmm.symmetry import Symmetry
+from rmm.tensors import relative_eigenvalues
+
+ORTHOTROPIC = 1e9 * np.array([[50, 15, 0], [15, 30, 0], [0, 0, 10.0]])
+CASES = {
+    "cubic": (C_MACRO, Parameters(1e9 * rmm.cubic(30, 33, 21), 3 * MU)),
+    "orthotropic": (
+        ORTHOTROPIC,
+        Parameters(1e9 * np.array([[110, 20, 0], [20, 50, 0], [0, 0, 27.0]]), 2 * MU),
+    ),
+}
+BEAMS = ["rotation", "shear", "cantilever"]
+PAPER = [
+    rmm.Observation(load, n, ratio)
+    for load in BEAMS
+    for n, ratio in enumerate(RESOLVED["stiffness_ratio"][load], 1)
+]
+
+
+def synthetic(model, truth, experiments=(*BEAMS, *cluster_modes(C_MACRO))):
+    data = [rmm.Observation(name, n, 1) for name in experiments for n in (1, 2, 3)]
+    return [
+        replace(each, ratio=ratio) for each, ratio in zip(data, model.predict(truth, data)[0], strict=True)
+    ]
+
+
+@pytest.mark.parametrize("bounds", [None, (C_LOEWNER, C_MICRO["matrix"])], ids=["unbounded", "bounded"])
+def test_gradients_agree_with_central_differences(bounds):
+    coordinates = Coordinates(C_MACRO, Symmetry(), bounds, fit_mu_c=True)
+    data = [rmm.Observation(name, 2, 1) for name in (*BEAMS, "moment", "flexure_x", "stretch_y_shear")]
+    x, step = coordinates.starts(3)[1], 1e-4
+
+    def predict(point):
+        # A new model has no remembered solutions, so each solve is a full one.
+        parameters, chain = coordinates.parameters(point)
+        ratios, slopes = Model(C_MACRO, 5, "constant", level=-1).predict(parameters, data)
+        return ratios, slopes @ chain
+
+    differences = [(predict(x + h)[0] - predict(x - h)[0]) / (2 * step) for h in step * np.eye(len(x))]
+    assert_allclose(predict(x)[1], np.transpose(differences), rtol=1e-5, atol=1e-7)
+
+
+@pytest.mark.parametrize("start", [-3, 3])
+@pytest.mark.parametrize("name", CASES)
+def test_synthetic_parameters_come_back_from_distant_starts(name, start):
+    C_macro, truth = CASES[name]
+    data = synthetic(Model(C_macro, 12, "per_cell_count", level=0), truth)
+    coordinates = Coordinates(C_macro, rmm.detect_symmetry(C_macro))
+    x = np.append(start * np.trace(coordinates.basis, axis1=1, axis2=2), -start)
+    fit = fit_from(x, Model(C_macro, 12, "per_cell_count", level=0), coordinates, data)
+    assert fit.converged
+    assert_allclose(fit.parameters.C_micro, truth.C_micro, rtol=1e-3, atol=1)
+    assert fit.parameters.modulus == pytest.approx(truth.modulus, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_several_starts_find_the_synthetic_parameters(name):
+    # One start is not always enough: from 55·C_macro the orthotropic fit stays near the Cosserat limit.
+    C_macro, truth = CASES[name]
+    fit = rmm.Identifier(C_macro, level=0).identify(
+        synthetic(Model(C_macro, 12, "per_cell_count", level=0), truth)
+    )
+    assert_allclose([*fit.C_micro.flat, fit.modulus], [*truth.C_micro.flat, truth.modulus], rtol=1e-3, atol=1)
+
+
+@pytest.mark.parametrize("stated", [0.005, None])
+def test_standard_errors_match_the_scatter_of_noisy_fits(stated):
+    (C_macro, truth), rng = CASES["cubic"], np.random.default_rng(7)
+    model, coordinates = Model(C_macro, 12, "constant", level=-1), Coordinates(C_macro, Symmetry("cubic"))
+    exact = synthetic(model, truth, ["rotation", *cluster_modes(C_macro)])
+    start, found = fit_from(np.zeros(4), model, coordinates, exact).x, []
+    for _ in range(100):
+        noisy = [replace(each, ratio=each.ratio * rng.normal(1, 0.005), uncertainty=stated) for each in exact]
+        estimates = assess(fit_from(start, model, coordinates, noisy), coordinates).estimates
+        found.append(
+            [(estimates[name].value, estimates[name].standard_error) for name in ("λ", "μ", "μ*", "L_c/l")]
+        )
+    values, errors = np.transpose(found)
+    # A hundred samples know their own deviation to 7 %; this allows three times that.
+    assert_allclose(values.std(axis=1, ddof=1), errors.mean(axis=1), rtol=0.21)
+
+
+def test_bounds_hold_and_are_reported():
+    matrix = C_MICRO["matrix"]
+    data = synthetic(
+        Model(C_MACRO, 12, "per_cell_count", level=0), Parameters(1e9 * rmm.cubic(30, 20, 40), 3 * MU)
+    )
+    fit = rmm.Identifier(C_MACRO, bounds=(C_LOEWNER, matrix), starts=1, level=0).identify(data)
+    assert (
+        relative_eigenvalues(fit.C_micro, C_LOEWNER)[0] >= 1 >= relative_eigenvalues(fit.C_micro, matrix)[-1]
+    )
+    assert "On a bound: under shear, C_micro sits on its upper bound C_matrix." in fit.statements
+    assert fit.estimates["μ*"].status == "on a bound"
+
+
+def test_bending_alone_leaves_the_shear_modulus_free_and_the_fit_is_repeatable():
+    first, second = (rmm.Identifier(C_MACRO, starts=2, level=0).identify(PAPER[:5]) for _ in range(2))
+    assert [first.estimates[name].status for name in ("E′", "μ*", "λ")] == ["determined", "free", "free"]
+    assert any(text.startswith("Free: raising μ*") for text in first.statements)
+    assert (first.C_micro == second.C_micro).all()
+
+
+def test_a_single_measurement_determines_nothing():
+    fit = rmm.Identifier(C_MACRO, starts=1, level=0).identify(PAPER[:1])
+    assert {estimate.status for estimate in fit.estimates.values()} == {"free", "zero by symmetry"}
+
+
+def test_couple_modulus_comes_back_on_request():
+    truth = replace(CASES["cubic"][1], mu_c=0.5 * MU)
+    data = synthetic(Model(C_MACRO, 12, "constant", level=0), truth)
+    fit = rmm.Identifier(C_MACRO, scaling="constant", fit_mu_c=True, starts=1, level=0).identify(data)
+    assert fit.mu_c == pytest.approx(truth.mu_c, rel=1e-3)

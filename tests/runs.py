@@ -1,0 +1,86 @@
+"""Running the real workflow from tests."""
+
+import copy
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import xarray as xr
+import yaml
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+COARSE = {
+    "tolerance": 0.05,
+    "mesh": {"size": 0.3},
+    "specimens": {"sizes": [1, 2], "aspect": 4},
+    "coupling": {"L_c": ["1 mm", "1 m"], "mu_c_ratios": [0, 1]},
+    "identification": {"starts": 1},
+    "figures": {"dpi": 40},
+}
+CELL = {
+    "edge": "19 mm",
+    "matrix": {"E": "70 GPa", "nu": 0.333},
+    "inclusions": [{"shape": "circle", "diameter": "12 mm", "material": {"E": "3.5 GPa", "nu": 0.333}}],
+}
+
+
+def small_study(**changes):
+    return copy.deepcopy({"name": "small", "cell": CELL} | COARSE | changes)
+
+
+def write_study(folder, study):
+    path = folder / "study.yaml"
+    path.write_text(yaml.safe_dump(study, allow_unicode=True, sort_keys=False), encoding="utf-8")
+    return path
+
+
+def command(folder, *arguments, study=None, cores=2, snakefile=ROOT / "Snakefile"):
+    """Targets come first, because --configfile takes all that follows it."""
+    given = ["--configfile", write_study(folder, study)] if study else []
+    return [
+        BIN / "snakemake",
+        *arguments,
+        "-s",
+        snakefile,
+        "--directory",
+        folder,
+        "--cores",
+        str(cores),
+        *given,
+    ]
+
+
+def execute(arguments, fails=False, env=None, **options):
+    """The command's output, after checking that it ended as expected."""
+    done = subprocess.run(
+        arguments,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env=os.environ | (env or {}),
+        timeout=900,
+        **options,
+    )
+    assert (done.returncode != 0) == fails, done.stdout
+    return done.stdout
+
+
+def snakemake(folder, *arguments, fails=False, preexec_fn=None, **options):
+    return execute(command(folder, *arguments, **options), fails, preexec_fn=preexec_fn)
+
+
+def jobs(output):
+    """How many jobs of each rule a run or dry run scheduled."""
+    table = output.partition("Job stats:")[2].partition("total")[0]
+    return {
+        rule: int(count)
+        for rule, count in re.findall(r"^([\w-]+) +(\d+)$", table, re.MULTILINE)
+        if rule != "all"
+    }
+
+
+def result(folder, name, study="small"):
+    return xr.load_dataset(folder / "results" / study / f"{name}.nc")
