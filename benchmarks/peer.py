@@ -1,8 +1,8 @@
 """The same problems in NGSolve, with static condensation and its sparse Cholesky."""
 
 import time
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import ngsolve as ng
@@ -10,6 +10,7 @@ import numpy as np
 from netgen.geom2d import SplineGeometry
 from netgen.meshing import MeshingParameters
 from ngsolve.meshes import MakeStructured2DMesh
+from threadpoolctl import threadpool_limits
 
 import rmm
 from rmm.tensors import Array
@@ -17,9 +18,12 @@ from rmm.tensors import Array
 ng.ngsglobals.msg_level = 0
 
 
-def threaded(threads: int) -> AbstractContextManager[Any]:
+@contextmanager
+def threaded(threads: int) -> Iterator[None]:
+    """NGSolve brings its own threads; idle ones of BLAS would only compete with them."""
     ng.SetNumThreads(threads)
-    return ng.TaskManager() if threads > 1 else nullcontext()
+    with threadpool_limits(1), ng.TaskManager() if threads > 1 else nullcontext():
+        yield
 
 
 def mesh_beam(n: int, aspect: int, radius: float, order: int, per_radius: float) -> tuple[Any, float]:
@@ -39,38 +43,32 @@ def mesh_beam(n: int, aspect: int, radius: float, order: int, per_radius: float)
     return mesh, time.perf_counter() - started
 
 
-def beam_rigidity(mesh: Any, n: int, aspect: int, tensors: Array, order: int, threads: int) -> float:
+def beam_rigidity(mesh: Any, n: int, aspect: int, tensors: Array, order: int) -> float:
     """D under rotation."""
     length = aspect * n
-    with threaded(threads):
-        space = ng.VectorH1(mesh, order=order, dirichletx="left|right")
-        u, v = space.TnT()
-        lam, mu = (
-            mesh.MaterialCF({"matrix": tensors[0][i], "inclusion": tensors[1][i]}) for i in ((0, 1), (2, 2))
-        )
-        form = ng.BilinearForm(space, symmetric=True, condense=True)
-        form += (
-            2 * mu * ng.InnerProduct(ng.Sym(ng.Grad(u)), ng.Sym(ng.Grad(v))) + lam * ng.div(u) * ng.div(v)
-        ) * ng.dx
-        form.Assemble()
-        free, solution = space.FreeDofs(coupling=True), ng.GridFunction(space)
-        free.Clear(space.components[0].ndof)
-        solution.components[0].Set(-ng.x * ng.y, definedon=mesh.Boundaries("left|right"))
-        solution.vec.data -= (
-            form.mat.Inverse(free, inverse="sparsecholesky") * (form.mat * solution.vec).Evaluate()
-        )
-        energy = ng.InnerProduct(solution.vec, (form.mat * solution.vec).Evaluate())
-        left = ng.Integrate(solution[1], mesh, definedon=mesh.Boundaries("left")) / n
-        return -energy * length / (2 * (left - solution(mesh(length, 0, VOL_or_BND=ng.VOL))[1]))
+    space = ng.VectorH1(mesh, order=order, dirichletx="left|right")
+    u, v = space.TnT()
+    lam, mu = (
+        mesh.MaterialCF({"matrix": tensors[0][i], "inclusion": tensors[1][i]}) for i in ((0, 1), (2, 2))
+    )
+    form = ng.BilinearForm(space, symmetric=True, condense=True)
+    form += (
+        2 * mu * ng.InnerProduct(ng.Sym(ng.Grad(u)), ng.Sym(ng.Grad(v))) + lam * ng.div(u) * ng.div(v)
+    ) * ng.dx
+    form.Assemble()
+    free, solution = space.FreeDofs(coupling=True), ng.GridFunction(space)
+    free.Clear(space.components[0].ndof)
+    solution.components[0].Set(-ng.x * ng.y, definedon=mesh.Boundaries("left|right"))
+    solution.vec.data -= (
+        form.mat.Inverse(free, inverse="sparsecholesky") * (form.mat * solution.vec).Evaluate()
+    )
+    energy = ng.InnerProduct(solution.vec, (form.mat * solution.vec).Evaluate())
+    left = ng.Integrate(solution[1], mesh, definedon=mesh.Boundaries("left")) / n
+    return -energy * length / (2 * (left - solution(mesh(length, 0, VOL_or_BND=ng.VOL))[1]))
 
 
 def continuum_sweep(
-    load: str,
-    materials: Sequence[rmm.Material],
-    aspect: int,
-    order: int,
-    grid: tuple[int, int, float],
-    threads: int,
+    load: str, materials: Sequence[rmm.Material], aspect: int, order: int, grid: tuple[int, int, float]
 ) -> Array:
     """Stiffness ratios of cubic materials in `shear`, or under `rotation` with the left end coupled.
 
@@ -83,46 +81,45 @@ def continuum_sweep(
     )
     everywhere = "left|right|top|bottom"
     held = {"dirichlet": everywhere} if load == "shear" else {"dirichletx": "left|right"}
-    with threaded(threads):
-        rows_of_Q = ng.HCurl(
-            mesh, order=order - 1, type1=True, dirichlet=everywhere if load == "shear" else "left"
-        )
-        space = ng.FESpace([ng.VectorH1(mesh, order=order, **held), rows_of_Q, rows_of_Q])
-        trial, test = _strains(*space.TrialFunction()), _strains(*space.TestFunction())
-        forms = [
-            ng.BilinearForm(ng.InnerProduct(a, b) * ng.dx, symmetric=True).Assemble()
-            for a, b in zip(trial, test, strict=True)
+    rows_of_Q = ng.HCurl(
+        mesh, order=order - 1, type1=True, dirichlet=everywhere if load == "shear" else "left"
+    )
+    space = ng.FESpace([ng.VectorH1(mesh, order=order, **held), rows_of_Q, rows_of_Q])
+    trial, test = _strains(*space.TrialFunction()), _strains(*space.TestFunction())
+    forms = [
+        ng.BilinearForm(ng.InnerProduct(a, b) * ng.dx, symmetric=True).Assemble()
+        for a, b in zip(trial, test, strict=True)
+    ]
+    parts = np.array([form.mat.AsVector().FV().NumPy() for form in forms])
+    matrix, inverse = forms[0].mat.CreateMatrix(), None
+    prescribed, free = ng.GridFunction(space), space.FreeDofs()
+    prescribed.components[0].Set(ng.CF((ng.y, 0) if load == "shear" else (-ng.x * ng.y, 0)))
+    free.Clear(space.components[0].ndof // 2)
+    v = space.TestFunction()[0]
+    deflection = ng.LinearForm(v[1] * ng.ds("left"))
+    deflection += (-v[1])(aspect, 0)
+    deflection = deflection.Assemble().vec
+    residual, step, ratios = deflection.CreateVector(), deflection.CreateVector(), []
+    for material in materials:
+        D = material.moduli
+        weights = [
+            w
+            for C in (D[:3, :3], D[3:6, 3:6])
+            for w in ((C[0, 0] + C[0, 1]) / 2, (C[0, 0] - C[0, 1]) / 2, C[2, 2])
         ]
-        parts = np.array([form.mat.AsVector().FV().NumPy() for form in forms])
-        matrix, inverse = forms[0].mat.CreateMatrix(), None
-        prescribed, free = ng.GridFunction(space), space.FreeDofs()
-        prescribed.components[0].Set(ng.CF((ng.y, 0) if load == "shear" else (-ng.x * ng.y, 0)))
-        free.Clear(space.components[0].ndof // 2)
-        v = space.TestFunction()[0]
-        deflection = ng.LinearForm(v[1] * ng.ds("left"))
-        deflection += (-v[1])(aspect, 0)
-        deflection = deflection.Assemble().vec
-        residual, step, ratios = deflection.CreateVector(), deflection.CreateVector(), []
-        for material in materials:
-            D = material.moduli
-            weights = [
-                w
-                for C in (D[:3, :3], D[3:6, 3:6])
-                for w in ((C[0, 0] + C[0, 1]) / 2, (C[0, 0] - C[0, 1]) / 2, C[2, 2])
-            ]
-            np.dot([*weights, material.mu_c, material.curvature], parts, out=matrix.AsVector().FV().NumPy())
-            if inverse is None:
-                inverse = matrix.Inverse(free, inverse="sparsecholesky")
-            else:
-                inverse.Update()
-            residual.data = -1.0 * matrix * prescribed.vec
-            step.data = inverse * residual
-            energy = -ng.InnerProduct(residual, prescribed.vec) - ng.InnerProduct(residual, step)
-            if load == "shear":
-                ratios.append(energy / (material.C_macro[2, 2] * aspect))
-            else:
-                rigidity = -energy * aspect / (2 * ng.InnerProduct(deflection, step))
-                ratios.append(12 * rigidity / rmm.bending_modulus(material.C_macro))
+        np.dot([*weights, material.mu_c, material.curvature], parts, out=matrix.AsVector().FV().NumPy())
+        if inverse is None:
+            inverse = matrix.Inverse(free, inverse="sparsecholesky")
+        else:
+            inverse.Update()
+        residual.data = -1.0 * matrix * prescribed.vec
+        step.data = inverse * residual
+        energy = -ng.InnerProduct(residual, prescribed.vec) - ng.InnerProduct(residual, step)
+        if load == "shear":
+            ratios.append(energy / (material.C_macro[2, 2] * aspect))
+        else:
+            rigidity = -energy * aspect / (2 * ng.InnerProduct(deflection, step))
+            ratios.append(12 * rigidity / rmm.bending_modulus(material.C_macro))
     return np.array(ratios)
 
 

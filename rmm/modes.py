@@ -19,7 +19,7 @@ def mode_displacements(points: Array) -> Array:
 
 def shift_modes(dx: float, dy: float) -> Array:
     """The map from amplitudes about the origin to amplitudes about (dx, dy)."""
-    return np.kron([[1, dx, dy], [0, 1, 0], [0, 0, 1]], np.eye(3))
+    return np.kron(np.array([[1, dx, dy], [0, 1, 0], [0, 0, 1]]), np.eye(3))
 
 
 def cluster_modes(C: Array) -> dict[str, Array]:
@@ -37,7 +37,7 @@ def cluster_modes(C: Array) -> dict[str, Array]:
         "flexure_x": (o, S[0], -S[2]),
         "flexure_y": (o, -S[2], S[1]),
     }
-    modes = {name: np.hstack(parts).astype(float) for name, parts in strains.items()}
+    modes = {name: np.array(parts, dtype=float).ravel() for name, parts in strains.items()}
     return {name: mode / np.linalg.norm(mode) for name, mode in modes.items()}
 
 

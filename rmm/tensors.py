@@ -1,12 +1,14 @@
 """Plane elasticity tensors as 3 × 3 matrices in Voigt order (11, 22, 12), with engineering shear."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rmm.errors import InputError
 from rmm.labels import Plane
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 

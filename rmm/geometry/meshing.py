@@ -63,7 +63,7 @@ def _mesh(cell: Cell, window: Window, size: float, periodic: bool) -> Mesh:
         except Exception as error:  # gmsh raises nothing narrower
             raise MeshingError(f"Gmsh could not mesh the cell: {error}") from error
     _check_areas(mesh, window, copies)
-    solid = mesh.tensors[mesh.phases].any(axis=(1, 2))
+    solid = mesh.tensors[mesh.phases, 0, 0] > 0
     if not solid.any():
         raise InputError("the cell falls apart: its voids leave no material")
     mesh = mesh.subset(solid)

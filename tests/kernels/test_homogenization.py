@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -106,9 +108,7 @@ def test_bounds_are_ordered(material, window):
     mesh, cut = rmm.mesh_cell(cell), mesh_window(cell, window)
     voigt, reuss = voigt_reuss_bounds(mesh)
     chain = [reuss, rmm.homogenize(mesh), window_energies(cut)[:3, :3] / cut.edge**2, voigt]
-    assert all(
-        relative_eigenvalues(lower, upper)[-1] < 1 for lower, upper in zip(chain, chain[1:], strict=False)
-    )
+    assert all(relative_eigenvalues(lower, upper)[-1] < 1 for lower, upper in pairwise(chain))
 
 
 @pytest.mark.parametrize(

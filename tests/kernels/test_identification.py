@@ -23,6 +23,7 @@ CASES = {
     ),
 }
 BEAMS = ["rotation", "shear", "cantilever"]
+MODES = list(cluster_modes(C_MACRO))
 PAPER = [
     rmm.Observation(load, n, ratio)
     for load in BEAMS
@@ -30,7 +31,7 @@ PAPER = [
 ]
 
 
-def synthetic(model, truth, experiments=(*BEAMS, *cluster_modes(C_MACRO))):
+def synthetic(model, truth, experiments=(*BEAMS, *MODES)):
     data = [rmm.Observation(name, n, 1) for name in experiments for n in (1, 2, 3)]
     return [
         replace(each, ratio=ratio) for each, ratio in zip(data, model.predict(truth, data)[0], strict=True)
@@ -80,7 +81,7 @@ def test_several_starts_find_the_synthetic_parameters(name):
 def test_standard_errors_match_the_scatter_of_noisy_fits(stated):
     (C_macro, truth), rng = CASES["cubic"], np.random.default_rng(7)
     model, coordinates = Model(C_macro, 12, "constant", level=-1), Coordinates(C_macro, Symmetry("cubic"))
-    exact = synthetic(model, truth, ["rotation", *cluster_modes(C_macro)])
+    exact = synthetic(model, truth, ["rotation", *MODES])
     start, found = fit_from(np.zeros(4), model, coordinates, exact).x, []
     for _ in range(100):
         noisy = [replace(each, ratio=each.ratio * rng.normal(1, 0.005), uncertainty=stated) for each in exact]

@@ -39,10 +39,9 @@ def test_perforated_plate_example(tmp_path):
 
 
 def test_ellipse_example(tmp_path):
-    snakemake(tmp_path, study=example("ellipse") | COARSE)
+    snakemake(tmp_path, "results/ellipse/identification.nc", study=example("ellipse") | COARSE)
     assert result(tmp_path, "macro", "ellipse").symmetry == "anisotropic"
-    assert "Against the paper" not in report(tmp_path, "ellipse")
-    assert "µm" in report(tmp_path, "ellipse")
+    assert "zero by symmetry" not in result(tmp_path, "identification", "ellipse").C_micro_status
 
 
 def test_cross_void_example_fits_its_measurements(tmp_path):
@@ -60,6 +59,7 @@ def test_cross_void_example_fits_its_measurements(tmp_path):
     # The file holds this cell's converged stiffnesses in a lab's units, with up to 2 % added.
     assert_allclose(*xr.align(measured, simulated), rtol=COARSE["tolerance"])
     assert measured.size == 6
+    assert "Against the paper" not in report(tmp_path, "cross_void")
 
 
 def test_sweep_example_keeps_its_points_when_one_is_added_or_fails(tmp_path):

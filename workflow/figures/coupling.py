@@ -57,7 +57,7 @@ def _curve(axes: Axes, ratios: xr.DataArray, label: str, index: int) -> None:
         ratios.sel(load="moment"),
         fillstyle="none",
         markeredgewidth=0.6,
-        **series(index) | {"linestyle": "none"},
+        **series(index, line=False),
     )
 
 

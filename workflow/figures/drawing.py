@@ -63,7 +63,7 @@ def draw_lattice(
         rings = [Path(np.array(ring.coords), closed=True) for ring in shapely.get_rings(polygons)]
         if rings:
             cell = Path.make_compound_path(*rings)
-            vertices = (centres[:, None] + cell.vertices).reshape(-1, 2) * edge + corner
+            vertices = (centres[:, None] + np.asarray(cell.vertices)).reshape(-1, 2) * edge + corner
             axes.add_artist(
                 PathPatch(
                     Path(vertices, np.tile(np.asarray(cell.codes), len(centres))),

@@ -1,5 +1,7 @@
 """Figures of deformed shapes and stresses."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -131,10 +133,10 @@ def _deformed(
     axes: Axes, points: Array, displacement: Array, unit: Unit, fill: object, lines: str | None
 ) -> None:
     polygons = (points + displacement)[:, AROUND[points.shape[1]]] / unit.size
-    look: dict[str, object] = {"facecolors": fill, "edgecolors": lines or "none", "rasterized": lines is None}
+    look: dict[str, Any] = {"facecolors": fill, "edgecolors": lines or "none", "rasterized": lines is None}
     axes.add_collection(
-        PolyCollection(polygons, linewidths=0.2, antialiaseds=lines is not None, zorder=2, **look)
-    )  # type: ignore[arg-type]
+        PolyCollection(list(polygons), linewidths=0.2, antialiaseds=lines is not None, zorder=2, **look)
+    )
     (left, low), (right, high) = points.min(axis=(0, 1)) / unit.size, points.max(axis=(0, 1)) / unit.size
     axes.plot([left, right, right, left, left], [low, low, high, high, low], linestyle="--", **GUIDE)
     axes.set_aspect("equal")

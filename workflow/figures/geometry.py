@@ -1,5 +1,7 @@
 """Figures of the specimens, the loads and the windows."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -47,8 +49,8 @@ def loads(results: Results) -> Figure:
         resolved, continuum = axes[2 * row : 2 * row + 2]
         draw_lattice(resolved, outlines, _LENGTH, _HEIGHT, (0, -1))
         continuum.fill_between([0, _LENGTH], -1, 1, color=MATRIX_COLOUR, linewidth=0)
-        full = {"color": COLOURS[0], "linewidth": 2.5, "label": "consistent coupling"}
-        partial = {
+        full: dict[str, Any] = {"color": COLOURS[0], "linewidth": 2.5, "label": "consistent coupling"}
+        partial: dict[str, Any] = {
             "color": COLOURS[2],
             "linewidth": 2.5,
             "linestyle": "--",

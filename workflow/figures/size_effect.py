@@ -10,6 +10,7 @@ from rmm_workflow.figures.style import (
     GUIDE,
     RATIOS,
     RESOLVED,
+    RESOLVED_LINE,
     panels,
     series,
     shared_legend,
@@ -36,7 +37,7 @@ def size_effect(results: Results) -> Figure:
             shown,
             ratios.sel(load="rotation", n=shown),
             label="rotation",
-            **RESOLVED | {"linestyle": "-", "linewidth": 0.7},
+            **RESOLVED_LINE,
         )
         if "moment" in ratios["load"]:
             axes.plot(
@@ -83,7 +84,7 @@ def beta_clusters(results: Results) -> Figure:
         micro.n,
         micro.beta_cluster,
         label=r"$n \times n$ cells",
-        **RESOLVED | {"linestyle": "-", "linewidth": 0.7},
+        **RESOLVED_LINE,
     )
     axes.axhline(
         float(micro.beta), label=f"the beta choice, β = {float(micro.beta):.3g}", **series(0, marker=False)

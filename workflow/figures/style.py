@@ -27,6 +27,7 @@ RESOLVED: dict[str, Any] = {
     "markersize": 4.5,
     "zorder": 5,
 }
+RESOLVED_LINE: dict[str, Any] = RESOLVED | {"linestyle": "-", "linewidth": 0.7}
 GUIDE: dict[str, Any] = {"color": "0.55", "linewidth": 0.7, "zorder": 1}
 RATIOS = {
     "rotation": r"$D/D_\mathrm{macro}$",
@@ -61,11 +62,11 @@ def styled(dpi: int, font_size: float) -> Iterator[None]:
         yield
 
 
-def series(index: int, marker: bool = True) -> dict[str, Any]:
+def series(index: int, marker: bool = True, line: bool = True) -> dict[str, Any]:
     index %= len(COLOURS)
     return {
         "color": COLOURS[index],
-        "linestyle": _DASHES[index],
+        "linestyle": _DASHES[index] if line else "none",
         "marker": _MARKERS[index] if marker else None,
     }
 

@@ -11,7 +11,10 @@ _WORTH_TELLING = 0.02
 
 def verdict(results: Results) -> str:
     ratios = results.resolved.stiffness_ratio.sel(load="rotation", n=results.calibration.n).dropna("n")
-    smallest = f"The smallest beam (n = {int(ratios.n[0])}) is {float(ratios[0]):.3f} times as stiff in bending as homogenization predicts."
+    smallest = (
+        f"The smallest beam (n = {int(ratios.n[0])}) is {float(ratios[0]):.3f} times as stiff in bending "
+        "as homogenization predicts."
+    )
     effect, calibrated = (
         str(results.calibration.size_effect.values),
         int((results.calibration.status == "ok").sum()),

@@ -46,13 +46,8 @@ def number(value: object) -> str:
     if isinstance(value, int | np.integer):
         return f"{value:,}"
     if isinstance(value, float | np.floating):
-        return (
-            "–"
-            if np.isnan(value)
-            else f"{value + 0.0:.0f}"
-            if 1e4 <= abs(value) < 1e7
-            else f"{value + 0.0:.4g}"
-        )
+        plain = float(value) + 0.0  # without the sign of a zero
+        return "–" if np.isnan(plain) else f"{plain:.0f}" if 1e4 <= abs(plain) < 1e7 else f"{plain:.4g}"
     return str(value)
 
 

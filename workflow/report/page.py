@@ -2,6 +2,7 @@
 
 import base64
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def report_page(results: Results, figures: Path, input_warnings: list[str]) -> s
     environment.filters |= {
         "matrix": matrix,
         "modulus": lambda value: shown(value, modulus),
-        "metres": lambda value, digits=4: shown(value, length, digits),
+        "metres": partial(shown, unit=length),
         "percent": lambda value: f"{100 * value:.1f} %",
         "base64": lambda content: base64.b64encode(content).decode(),
     }

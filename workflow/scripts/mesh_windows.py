@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from rmm.geometry.mesh import Mesh
 from rmm.labels import Plane
 from rmm.resolved.refinement import refine_window
 from rmm_workflow.job import run
@@ -21,7 +22,8 @@ def mesh_windows(
     refinements: int,
     drawing: Path | None = None,
 ) -> xr.Dataset:
-    geometry, meshes = CellSection.model_validate(cell).build(plane, drawing), {}
+    geometry = CellSection.model_validate(cell).build(plane, drawing)
+    meshes: dict[str, Mesh] = {}
     for name in windows:
         # β also carries the error of C_macro, so the window itself may take only half.
         pair = refine_window(geometry, name, tolerance / 2, size, refinements)
