@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from rmm.errors import InputError
 from rmm.labels import Plane
 
-Array = NDArray[np.floating[Any]]
+Array = NDArray[Any]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 

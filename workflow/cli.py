@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from rmm.errors import InputError, RmmError
+from rmm_workflow.display import say
 from rmm_workflow.files import write_whole
 from rmm_workflow.recipes import SETTINGS, settings_of
 from rmm_workflow.study.load import load_study
@@ -21,7 +22,7 @@ def init(folder: Path) -> None:
         raise InputError(f"nothing was written, because these files exist: {', '.join(taken)}")
     for target, source in sources.items():
         write_whole(target, source.read_bytes())
-    print(f"Edit {folder / 'study.yaml'}, then run `snakemake --cores 2` in that folder.")
+    say(f"Edit {folder / 'study.yaml'}, then run `snakemake --cores 2` in that folder.")
 
 
 def check(path: Path) -> None:
@@ -33,7 +34,7 @@ def check(path: Path) -> None:
     settings = {"name": loaded.study.name} | settings_of(list(SETTINGS), loaded.study, loaded.folder)
     for key, value in (settings | {"sweep": [point.values for point in loaded.points]}).items():
         if value not in (None, []):
-            print(f"{key}: {json.dumps(value, ensure_ascii=False)}")
+            say(f"{key}: {json.dumps(value, ensure_ascii=False)}")
 
 
 def main() -> None:
@@ -53,6 +54,6 @@ def main() -> None:
         elif arguments.command == "check":
             check(arguments.file)
         else:
-            print(key_reference(), end="")
+            say(key_reference().rstrip())
     except RmmError as error:
         sys.exit(f"Error: {error}")

@@ -1,5 +1,6 @@
-"""The units in which people read lengths and moduli."""
+"""How people read results: units for lengths and moduli, and the terminal."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -28,3 +29,9 @@ def _prefixed(value: float, symbols: dict[int, str]) -> Unit:
         default=min(symbols),
     )
     return Unit(symbols[power], 10.0**power)
+
+
+def say(text: str) -> None:
+    """Print, even to a terminal that has no Greek letters."""
+    encoding = sys.stdout.encoding or "ascii"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)

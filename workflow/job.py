@@ -81,8 +81,9 @@ def run(snakemake: Any, compute: Callable[..., xr.Dataset]) -> None:
             **inputs,
             **({"n": int(wildcards["n"])} if "n" in wildcards else {}),
         )
+        told = store.warnings_of(*(dataset for _, dataset in read))
         for warning in store.warnings_of(result):
-            _log.warning("Warning: %s", warning)
+            _log.log(logging.DEBUG if warning in told else logging.WARNING, "Warning: %s", warning)
         # A sweep's points differ from each other on purpose.
         inherited = store.common_settings(pair for pair in read if pair[1].attrs["rule"] != "solve_point")
         store.save(

@@ -12,6 +12,7 @@ from snakemake.logging import logger
 
 from rmm.errors import InputError
 from rmm_workflow import recipes, resources, upkeep
+from rmm_workflow.display import say
 from rmm_workflow.files import damaged
 from rmm_workflow.study.load import drawing_of, load_study
 from rmm_workflow.study.model import Study
@@ -97,10 +98,10 @@ class Plan:
         """After a run that completed the study: clear out what other settings left, and print the answer."""
         summary = self.results / ("sweep/summary.txt" if self.study.sweep else "summary.txt")
         if not summary.exists() or summary.stat().st_mtime < self._started:
-            print(f"Results are in {self.results}/")
+            say(f"Results are in {self.results}/")
             return
         upkeep.remove(self._left_over() + upkeep.partial_files(self.results))
-        print(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {self.results}/")
+        say(f"\n{summary.read_text(encoding='utf-8')}\nResults are in {self.results}/")
 
     def _left_over(self) -> list[Path]:
         """Results that no longer belong to the study. Unused sizes stay while their cell is the same."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.sparse.linalg import LinearOperator, cg
 
 from rmm.continuum.material import CURL, SKEW, SYM_P
 from rmm.continuum.space import Space
@@ -66,7 +67,8 @@ class Problem:
         factor, u = self._factor(capped), self.prescribed.copy()
         strains, error = self.space.strains(u), np.inf
         stresses = capped @ strains
-        for _ in range(200):
+        stalled = False
+        for _ in range(60):
             # Stresses are updated, never recomputed, so that they end in equilibrium up to round-off.
             mismatch = (
                 strains[:, CURL] - stresses[:, CURL] / curvature
@@ -76,7 +78,7 @@ class Problem:
             stresses[:, CURL] += cap * mismatch
             residual = (self.forces - self.space.internal_forces(stresses) - self.springs * u)[:, self._free]
             step = np.zeros_like(u)
-            step[:, self._free] = lapack.dpbtrs(factor, residual.T, lower=True)[0].T
+            step[:, self._free] = self._correction(factor, capped, residual, stalled)
             increment = self.space.strains(step)
             u, strains, stresses = u + step, strains + increment, stresses + capped @ increment
             change = np.abs((step[:, self._free] * residual).sum(axis=1)) + curvature * (mismatch**2).sum(
@@ -90,10 +92,30 @@ class Problem:
                 work = self.forces @ u.T
                 energies = (moduli @ strains).reshape(len(u), -1) @ strains.reshape(len(u), -1).T
                 return Solution(u, strains, stresses, energies + (self.springs * u) @ u.T - work - work.T)
+            stalled = stalled or error > previous / 4
         raise SolveError(
             f"the continuum's residual stays too large: it holds {error:.1e} of the energy. The matrix is too "
             "ill-conditioned, as with a very slender beam or extreme ratios between the moduli"
         )
+
+    def _correction(self, factor: Array, moduli: Array, residuals: Array, stalled: bool) -> Array:
+        """Round-off spoils the factor's few softest modes in a slender beam; conjugate gradients mend them."""
+        if not stalled:
+            return lapack.dpbtrs(factor, residuals.T, lower=True)[0].T
+
+        def stiffness(values: Array) -> Array:
+            u = np.zeros((1, self.space.size))
+            u[0, self._free] = values
+            return (self.space.internal_forces(moduli @ self.space.strains(u)) + self.springs * u)[
+                0, self._free
+            ]
+
+        shape = (len(self._free),) * 2
+        K = LinearOperator(shape, stiffness, dtype=float)
+        inverse = LinearOperator(
+            shape, lambda values: lapack.dpbtrs(factor, values, lower=True)[0], dtype=float
+        )
+        return np.array([cg(K, residual, rtol=1e-8, maxiter=20, M=inverse)[0] for residual in residuals])
 
     def _number_in_band(self, fixed: Mask) -> None:
         """Order the free unknowns along the mesh's length, and find each element entry's place in the band."""
@@ -108,7 +130,7 @@ class Problem:
         self._entries, self._width = np.flatnonzero(used), int(below[used].max()) + 1
         self._places = (ranks[:, None, :] * self._width + below)[used]
 
-    def _factor(self, moduli: Array) -> Array:
+    def _factor(self, moduli: Array, shift: float = 0.0) -> Array:
         B = self.space.element_strains
         matrices = B.swapaxes(1, 2) @ (moduli @ B.reshape(len(B), 9, -1)).reshape(B.shape)
         band = np.bincount(self._places, matrices.ravel()[self._entries], len(self._free) * self._width)
@@ -117,10 +139,12 @@ class Problem:
         if self._loose_skew is not None and moduli[SKEW, SKEW] == 0:
             # A constant skew part of P costs nothing here; one spring fixes it and carries no force.
             band[0, self._rank[self._loose_skew]] *= 2
+        band[0] *= 1 + shift
         band, info = lapack.dpbtrf(band, lower=True, overwrite_ab=True)
-        if info:
+        if info and shift:
             raise SolveError(_SINGULAR)
-        return band
+        # Where round-off alone makes the matrix indefinite, a slightly stiffer one still guides the iteration.
+        return self._factor(moduli, 1e-14) if info else band
 
 
 def _with_curvature(moduli: Array, curvature: float) -> Array:

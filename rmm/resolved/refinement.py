@@ -37,7 +37,7 @@ class MeshPair:
 
 
 def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4) -> MeshPair:
-    """Judged by C_macro and the smallest specimens. Check `error`: after `steps` refinements it gives up."""
+    """Judged by C_macro and the smallest specimens and clusters. Check `error`: after `steps` refinements it gives up."""
     return _refine(partial(mesh_cell, cell), _probe_cell, tolerance, size, steps)
 
 
@@ -73,6 +73,7 @@ def _probe_cell(mesh: Mesh) -> Probe:
     C, lattice, ratios = homogenize(mesh), Lattice(mesh), []
     for n in (1, 2):
         specimen = Specimen(lattice, n)
+        ratios.append(energy_ratios(lattice.clamped_energies(n, n), C, n)["bending_x"])
         with suppress(NoLoadPath):
             ratios += [specimen.stiffness_ratio(load, C) for load in LOADS]
     return C, ratios

@@ -54,6 +54,14 @@ def test_limits_are_the_macro_and_the_micro_tensor(load, curvature, limit):
     )
 
 
+@pytest.mark.parametrize("curvature", [1e-4, 1e9])
+def test_most_slender_cosserat_beam_survives_round_off(curvature):
+    material = rmm.Material(C_MACRO, 1000 * C_MACRO, MU * curvature)
+    assert beam("rotation", 200).stiffness_ratio(material) == pytest.approx(
+        rmm.strip_bending_ratio(material), rel=1e-3
+    )
+
+
 def test_penalty_form_converges_to_the_exact_one_at_first_order():
     material = rmm.Material(C_MACRO, BETA, MU)
     exact = beam("rotation", level=0).stiffness_ratio(material)

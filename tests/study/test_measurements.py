@@ -22,6 +22,7 @@ def read(tmp_path):
     [
         TEXT,
         GERMAN,
+        TEXT.replace(" [mm],ratio,uncertainty", ",ratio,uncertainty\n,mm,-,"),
         TEXT.replace(",", "\t").encode("utf-16"),
         TEXT.encode("utf-16-be"),
         TEXT.replace("\n", "\r\n").encode("utf-8-sig"),

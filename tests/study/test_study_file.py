@@ -85,6 +85,10 @@ def test_other_forms_of_a_file_give_the_same_study(load, content):
     assert load(content).study == load(TEXT).study
 
 
+def test_name_from_macos_is_the_same_name(load):
+    assert load(TEXT.replace("mine", "Pru\u0308fung")).study.name == "Prüfung"
+
+
 def test_defaults_come_from_the_model_and_not_from_the_paper(load):
     study = load(TEXT).study
     assert (study.micro.beta, study.specimens.large_sizes, study.specimens.sizes) == (
@@ -182,6 +186,14 @@ def test_sweep_cases_keep_the_base_values_that_they_do_not_change(load):
     assert [list(point.values.values()) for point in points] == [[0.6, 0.012], [0.333, 0.005]]
     assert "cell.matrix.nu" in points[0].fault
     assert points[1].study.cell.inclusions[0].diameter == 0.005
+
+
+def test_sweep_case_may_lack_another_cases_key(load):
+    solid = TEXT.replace("void", "{E: 1 GPa, nu: 0.3}")
+    points = load(
+        f"{solid}sweep: {{cases: [cell.inclusions.0.material: void, cell.inclusions.0.material.E: 2 GPa]}}"
+    ).points
+    assert [point.values["cell.inclusions.0.material.E"] for point in points] == ["none", 2e9]
 
 
 def test_key_reference_is_up_to_date():

@@ -16,7 +16,7 @@ _ROLES = {
     "load": ["load", "load case", "test"],
     "size": ["n", "size", "specimen size", "cells"],
     "height": ["height", "specimen height"],
-    "ratio": ["ratio", "stiffness ratio"],
+    "ratio": ["ratio", "stiffness ratio", "d/d macro"],
     "stiffness": ["stiffness"],
     "uncertainty": ["uncertainty", "standard deviation", "std", "sigma", "error"],
     "thickness": ["thickness"],
@@ -45,6 +45,7 @@ def read_measurements(path: Path, edge: float, warnings: list[str]) -> list[Meas
             raise InputError(
                 "has no header row with the columns load, n (or height) and ratio (or stiffness)"
             )
+        sheet = _with_units_row(sheet)
         table = _Table(sheet)
         if not 0 < len(sheet.rows) <= _MOST_ROWS:
             raise InputError(f"must hold 1 to {_MOST_ROWS} measurements, not {len(sheet.rows)}")
@@ -61,6 +62,19 @@ def _heading(cell: str) -> tuple[str | None, str]:
     name = re.sub(r"[\s_-]+", " ", name).casefold()
     role = next((role for role, names in _ROLES.items() if name in names), None)
     return role, "" if unit.strip() in ("-", "1", "cells") else unit.strip()
+
+
+def _with_units_row(sheet: Sheet) -> Sheet:
+    """A first row that holds nothing but units belongs to the header."""
+    number, row = next(iter(sheet.rows.items()), (0, ["0"]))
+    if any(re.match(r"[-+]?[.,]?\d", cell) or cell.casefold() in LOADS for cell in row):
+        return sheet
+    units_given = [cell.strip("[]()") for cell in row] + [""] * len(sheet.header)
+    header = [
+        f"{name} [{unit}]" if unit and not _heading(name)[1] else name
+        for name, unit in zip(sheet.header, units_given, strict=False)
+    ]
+    return Sheet(header, {key: cells for key, cells in sheet.rows.items() if key != number}, sheet.delimiter)
 
 
 class _Table:

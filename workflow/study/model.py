@@ -1,6 +1,7 @@
 """Every key of a study file, with its default and its limits."""
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -174,7 +175,7 @@ class Sweep(Section):
 
 
 def _folder_name(name: object) -> str:
-    text = str(name).strip()
+    text = unicodedata.normalize("NFC", str(name)).strip()
     if not isinstance(name, str | int) or not re.fullmatch(r"\w([\w .+-]{0,78}[\w+-])?", text):
         raise ValueError(
             f"{name!r} cannot name a folder inside results/: use up to 80 letters, digits, spaces and _ . + -, "

@@ -4,6 +4,7 @@ import copy
 import json
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -54,13 +55,16 @@ def unit_of(key: str) -> str:
 
 
 def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings: list[str]) -> Point:
-    content, values = copy.deepcopy(base), {}
-    for key in keys:
+    content, values = copy.deepcopy(base), dict[str, float | str]()
+    for key, value in case.items():
         holder, last = _locate(content, key)
-        if key in case:
-            holder[last] = case[key]
-        value = holder[last] if isinstance(holder, list) else holder.get(last, "default")
-        values[".".join(_steps(key))] = _coordinate(key, value)
+        holder[last] = copy.deepcopy(value)
+    for key in keys:
+        # Another case's key may not exist here, as a modulus does not in a void.
+        values[name := ".".join(_steps(key))] = "none"
+        with suppress(InputError, KeyError):
+            holder, last = _locate(content, key)
+            values[name] = _coordinate(key, holder[last])
     found: list[str] = []
     try:
         point = Point(values, Study.model_validate(content, context={"warnings": found}))

@@ -41,6 +41,9 @@ def read_yaml(path: Path) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = f" on line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if r"\t" in str(error.problem) else ""
+        hint += (
+            "; the file holds no-break spaces, which YAML does not count as spaces" if "\xa0" in text else ""
+        )
         raise InputError(f"is not valid YAML{line}: {error.problem}{hint}") from error
     except yaml.YAMLError as error:
         raise InputError(f"is not valid YAML: {' '.join(str(error).split())}") from error
