@@ -31,6 +31,7 @@ _PEER_MESHES = [
     (6, 0.3),
     (6, 0.5),
 ]
+_OUR_LEVELS = {"rotation": [-1.5, -1.25, -1, 0], "shear": [2, 2.2, 2.5, 3]}
 _PEER_GRIDS = {
     "rotation": list(product([3, 4, 5], [(3, 1, 10), (3, 2, 10), (5, 1, 4), (7, 3, 3)])),
     "shear": list(product([4, 5], [(7, 5, 4), (7, 5, 6), (9, 5, 4), (9, 7, 4), (11, 5, 3), (11, 7, 3)])),
@@ -81,15 +82,17 @@ def continuum_sweep(load: str) -> str:
             for (C_micro, L), n, k in product(choices, range(1, 6), np.geomspace(0.5, 2, 10))
         ]
 
-    def sweep(level: int) -> Array:
+    def sweep(level: float) -> Array:
         specimens._space.cache_clear()
         return rmm.ContinuumBeam(
             load, ASPECT, "left" if load == "rotation" else None, level
         ).stiffness_ratios(materials)
 
-    converged = sweep(4)
+    converged = sweep(4 if load == "shear" else 3)
     ours = _best(
-        [(f"level {level}", partial(sweep, level)) for level in range(-1, 4)], converged, threadpool_limits
+        [(f"level {level}", partial(sweep, level)) for level in _OUR_LEVELS[load]],
+        converged,
+        threadpool_limits,
     )
     theirs = [
         (
@@ -124,4 +127,4 @@ def _best(
 
 def _row(work: str, ours: tuple[float, str, float], theirs: tuple[float, str, float]) -> str:
     us, them = (f"{seconds:.3f} s ({name}, error {error:.2%})" for seconds, name, error in (ours, theirs))
-    return f"{work}: {theirs[0] / ours[0]:.1f} × faster\n    us: {us}\n    NGSolve: {them}"
+    return f"{work}: {theirs[0] / ours[0]:.1f} × the peer's speed\n    us: {us}\n    NGSolve: {them}"

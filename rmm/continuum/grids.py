@@ -8,7 +8,7 @@ from rmm.tensors import Array
 EDGE_LAYER = 0.02
 
 
-def graded_rectangle(length: float, level: int, layer: float = EDGE_LAYER) -> skfem.MeshQuad:
+def graded_rectangle(length: float, level: float, layer: float = EDGE_LAYER) -> skfem.MeshQuad:
     """[0, length] × [−1/2, 1/2], resolving a `layer` of that thickness on the top and bottom.
 
     Each level has about half as many elements again, in each direction, as the one before.

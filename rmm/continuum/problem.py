@@ -1,11 +1,12 @@
-"""Boundary value problems of the continuum, solved by banded Cholesky."""
+"""Boundary value problems of the continuum."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, cg
 
+from rmm.continuum.banded import Band, Solver
 from rmm.continuum.material import CURL, SKEW, SYM_P
 from rmm.continuum.space import Space
 from rmm.errors import SolveError
@@ -47,7 +48,7 @@ class Problem:
         skew = np.abs(space.constant_skew())
         held = skew[fixed | (self.springs > 0)].max(initial=0) > 1e-9 * skew.max()
         self._loose_skew = None if held else int(skew.argmax())
-        self._number_in_band(fixed)
+        self._free, self._band = ~fixed, Band(space, fixed)
 
     def effective(self, moduli: Array) -> Array:
         """The moduli with a vanishing curvature raised just enough to keep skew P determined."""
@@ -64,30 +65,20 @@ class Problem:
         curvature = moduli[-1, -1]
         cap = min(curvature, 30 * moduli[SYM_P, SYM_P].max() * self._short * self._long)
         capped = _with_curvature(moduli, cap)
-        factor, u = self._factor(capped), self.prescribed.copy()
-        strains, error = self.space.strains(u), np.inf
+        solver, u = self._factor(capped), self.prescribed.copy()
+        strains, error, stalled = self.space.strains(u), np.inf, False
         stresses = capped @ strains
-        stalled = False
         for _ in range(60):
             # Stresses are updated, never recomputed, so that they end in equilibrium up to round-off.
-            mismatch = (
-                strains[:, CURL] - stresses[:, CURL] / curvature
-                if cap < curvature
-                else np.zeros((len(u), 2, 1))
-            )
+            mismatch = (strains[:, CURL] - stresses[:, CURL] / curvature) * (cap < curvature)
             stresses[:, CURL] += cap * mismatch
-            residual = (self.forces - self.space.internal_forces(stresses) - self.springs * u)[:, self._free]
-            step = np.zeros_like(u)
-            step[:, self._free] = self._correction(factor, capped, residual, stalled)
+            residual = self.forces * self._free - self._internal(u, stresses)
+            step = self._accelerated(solver, capped, residual) if stalled else solver(residual)
             increment = self.space.strains(step)
             u, strains, stresses = u + step, strains + increment, stresses + capped @ increment
-            change = np.abs((step[:, self._free] * residual).sum(axis=1)) + curvature * (mismatch**2).sum(
-                axis=(1, 2)
-            )
-            previous, error = (
-                error,
-                np.max(change / np.maximum(np.abs(np.einsum("ksp,ksp->k", stresses, strains)), 1e-200)),
-            )
+            change = np.abs((step * residual).sum(axis=1)) + curvature * (mismatch**2).sum(axis=(1, 2))
+            energy = np.abs(np.einsum("ksp,ksp->k", stresses, strains))
+            previous, error = error, np.max(change / np.maximum(energy, 1e-200))
             if error < _ENERGY_ACCURACY or previous / 2 < error < _ACCEPTABLE:
                 work = self.forces @ u.T
                 energies = (moduli @ strains).reshape(len(u), -1) @ strains.reshape(len(u), -1).T
@@ -98,53 +89,31 @@ class Problem:
             "ill-conditioned, as with a very slender beam or extreme ratios between the moduli"
         )
 
-    def _correction(self, factor: Array, moduli: Array, residuals: Array, stalled: bool) -> Array:
-        """Round-off spoils the factor's few softest modes in a slender beam; conjugate gradients mend them."""
-        if not stalled:
-            return lapack.dpbtrs(factor, residuals.T, lower=True)[0].T
+    def _internal(self, u: Array, stresses: Array) -> Array:
+        return (self.space.internal_forces(stresses) + self.springs * u) * self._free
 
-        def stiffness(values: Array) -> Array:
-            u = np.zeros((1, self.space.size))
-            u[0, self._free] = values
-            return (self.space.internal_forces(moduli @ self.space.strains(u)) + self.springs * u)[
-                0, self._free
-            ]
-
-        shape = (len(self._free),) * 2
-        K = LinearOperator(shape, stiffness, dtype=float)
-        inverse = LinearOperator(
-            shape, lambda values: lapack.dpbtrs(factor, values, lower=True)[0], dtype=float
+    def _accelerated(self, solver: Solver, moduli: Array, residuals: Array) -> Array:
+        """Round-off spoils the factor's softest modes in a slender beam; conjugate gradients mend them."""
+        shape = (self.space.size,) * 2
+        K = LinearOperator(
+            shape, lambda u: self._internal(u[None], moduli @ self.space.strains(u[None])), dtype=float
         )
+        inverse = LinearOperator(shape, lambda loads: solver(loads[None]), dtype=float)
         return np.array([cg(K, residual, rtol=1e-8, maxiter=20, M=inverse)[0] for residual in residuals])
 
-    def _number_in_band(self, fixed: Mask) -> None:
-        """Order the free unknowns along the mesh's length, and find each element entry's place in the band."""
-        along = int(np.ptp(self.space.mesh.p, axis=1).argmax())
-        free = np.flatnonzero(~fixed)
-        self._free = free[np.lexsort(self.space.locations[free][:, [1 - along, along]].T.round(12))]
-        self._rank = np.full(self.space.size, -1)
-        self._rank[self._free] = np.arange(len(free))
-        ranks = self._rank[self.space.element_unknowns]
-        below = ranks[:, :, None] - ranks[:, None, :]
-        used = (below >= 0) & (ranks >= 0)[:, None, :]
-        self._entries, self._width = np.flatnonzero(used), int(below[used].max()) + 1
-        self._places = (ranks[:, None, :] * self._width + below)[used]
-
-    def _factor(self, moduli: Array, shift: float = 0.0) -> Array:
-        B = self.space.element_strains
+    def _factor(self, moduli: Array) -> Solver:
+        B, springs = self.space.element_strains, self.springs.copy()
         matrices = B.swapaxes(1, 2) @ (moduli @ B.reshape(len(B), 9, -1)).reshape(B.shape)
-        band = np.bincount(self._places, matrices.ravel()[self._entries], len(self._free) * self._width)
-        band = band.reshape(-1, self._width).T
-        band[0] += self.springs[self._free]
+        diagonals = np.einsum("eii->ei", matrices)
         if self._loose_skew is not None and moduli[SKEW, SKEW] == 0:
             # A constant skew part of P costs nothing here; one spring fixes it and carries no force.
-            band[0, self._rank[self._loose_skew]] *= 2
-        band[0] *= 1 + shift
-        band, info = lapack.dpbtrf(band, lower=True, overwrite_ab=True)
-        if info and shift:
-            raise SolveError(_SINGULAR)
-        # Where round-off alone makes the matrix indefinite, a slightly stiffer one still guides the iteration.
-        return self._factor(moduli, 1e-14) if info else band
+            springs[self._loose_skew] = diagonals[self.space.element_unknowns == self._loose_skew].sum()
+        for _ in range(2):
+            with suppress(np.linalg.LinAlgError):
+                return self._band.factor(matrices, springs)
+            # Where round-off alone made the matrix indefinite, a slightly stiffer one still guides the iteration.
+            diagonals *= 1 + 1e-14
+        raise SolveError(_SINGULAR)
 
 
 def _with_curvature(moduli: Array, curvature: float) -> Array:

@@ -11,6 +11,9 @@ from rmm.continuum.nedelec import ElementQuadN2
 from rmm.tensors import Array, Indices
 
 Field = Callable[[Array, Array], Iterable[Array | float]]
+#: So many of an element's 42 unknowns belong to it alone. They come last.
+INNER = 10
+_INNER_LAST = np.argsort([*[*[0] * 8, 1] * 2, *[*[0] * 8, *[1] * 4] * 2], kind="stable")
 
 
 class Space:
@@ -26,7 +29,7 @@ class Space:
         self.locations: Array = np.hstack([basis.doflocs for basis in bases]).T
         self.element_unknowns: Indices = np.vstack(
             [basis.element_dofs + start for basis, start in zip(bases, self._starts, strict=True)]
-        ).T
+        ).T[:, _INNER_LAST]
 
     @cached_property
     def element_strains(self) -> Array:
@@ -43,7 +46,7 @@ class Space:
                 B[:, SYM_P.start + strain, :, u] = gradients[column]
             B[:, SKEW, :, Q] = (other - row) * values[other]
             B[:, CURL.start + row, :, Q] = curls
-        return B.reshape(len(roots), -1, 42)
+        return np.take(B.reshape(len(roots), -1, 42), _INNER_LAST, axis=2)
 
     def strains(self, unknowns: Array) -> Array:
         """B·u as (case, strain, point), for unknowns (case, unknown)."""

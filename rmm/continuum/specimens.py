@@ -74,7 +74,7 @@ class ContinuumBeam(Experiment):
         load: str,
         aspect: float = 12,
         coupling: str | Coupling | None = None,
-        level: int = DEFAULT_LEVEL,
+        level: float = DEFAULT_LEVEL,
         penalty: float | None = None,
         layer: float | None = None,
     ) -> None:
@@ -122,7 +122,7 @@ class ContinuumBeam(Experiment):
 class ContinuumCluster(Experiment):
     """A unit square, coupled all round, under each of `cluster_modes`; the ratios are of energies."""
 
-    def __init__(self, C_macro: Array, level: int = DEFAULT_LEVEL) -> None:
+    def __init__(self, C_macro: Array, level: float = DEFAULT_LEVEL) -> None:
         space = _space(1, level)
         self.modes = cluster_modes(C_macro)
 
@@ -151,9 +151,9 @@ def scattered(materials: Sequence[Material]) -> list[int]:
 
 
 @lru_cache(maxsize=2)
-def _space(aspect: float, level: int, layer: float = EDGE_LAYER) -> Space:
-    if not (0 < aspect < np.inf and level in range(-1, 5)):
-        raise InputError(f"the aspect must be positive and the level from -1 to 4, not {aspect} and {level}")
+def _space(aspect: float, level: float, layer: float = EDGE_LAYER) -> Space:
+    if not (0 < aspect < np.inf and -2 <= level <= 4):
+        raise InputError(f"the aspect must be positive and the level from -2 to 4, not {aspect} and {level}")
     return Space(graded_rectangle(aspect, level, layer))
 
 

@@ -108,7 +108,7 @@ def _describe(combination: Array, spread: float, names: list[str]) -> str:
     main, *others = (i for i in np.argsort(-np.abs(combination)) if abs(combination[i]) > 0.2)
     partners = [
         f"{names[i]} {'rises' if combination[i] * combination[main] > 0 else 'falls'} "
-        f"{abs(combination[i] / combination[main]):.1f} times as fast"
+        f"at {abs(combination[i] / combination[main]):.1f} times the rate"
         for i in others
     ]
     move = f"raising {names[main]}" + (f" while {' and '.join(partners)}" if partners else "")

@@ -37,7 +37,7 @@ class MeshPair:
 
 
 def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4) -> MeshPair:
-    """Judged by C_macro and the smallest specimens and clusters. Check `error`: after `steps` refinements it gives up."""
+    """Judged by C_macro and the smallest specimens. Check `error`: it gives up after `steps` refinements."""
     return _refine(partial(mesh_cell, cell), _probe_cell, tolerance, size, steps)
 
 

@@ -1,6 +1,7 @@
 """Figures of the continuum against the resolved specimens."""
 
 from collections.abc import Callable
+from textwrap import fill
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -116,7 +117,7 @@ def _by_choice(results: Results, load: str, draw: Callable[[Axes, str], None]) -
     for panel, (choice, tensor) in zip(axes, tensors.items(), strict=True):
         draw(panel, choice)
         draw_data(panel, results, load)
-        panel.set_title(rf"{choice}: $C_\mathrm{{micro}} = {tensor}$")
-        if (status := str(results.calibration.status.sel(choice=choice).values)) != "ok":
-            remark(panel, status)
+        status = str(results.calibration.status.sel(choice=choice).values)
+        reason = "" if status == "ok" else "\n" + fill(f"({status})", 44)
+        panel.set_title(rf"{choice}: $C_\mathrm{{micro}} = {tensor}${reason}")
     return figure

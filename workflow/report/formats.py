@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,9 @@ class Table:
     rows: pd.DataFrame
 
     def cells(self) -> list[list[str]]:
-        return [[number(value) for value in row] for row in self.rows.itertuples(index=False)]
+        return [
+            list(row) for row in zip(*(_column(list(values)) for _, values in self.rows.items()), strict=True)
+        ]
 
     def alignments(self) -> list[str]:
         return ["r" if dtype.kind in "fi" else "l" for dtype in self.rows.dtypes]
@@ -49,6 +52,18 @@ def number(value: object) -> str:
         plain = float(value) + 0.0  # without the sign of a zero
         return "–" if np.isnan(plain) else f"{plain:.0f}" if 1e4 <= abs(plain) < 1e7 else f"{plain:.4g}"
     return str(value)
+
+
+def _column(values: list[Any]) -> list[str]:
+    """Numbers of one column get the same decimals, so that they line up."""
+    texts = [number(value) for value in values]
+    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    if decimals > 5 or not all(isinstance(value, float) for value in values):
+        return texts
+    return [
+        f"{value + 0.0:.{decimals}f}" if np.isfinite(value) else text
+        for value, text in zip(values, texts, strict=True)
+    ]
 
 
 def csv(rows: pd.DataFrame) -> bytes:

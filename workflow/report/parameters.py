@@ -65,10 +65,9 @@ def summary(results: Results) -> str:
             lines.append(f"  {name:<11}{values['status']}")
             continue
         misfits = ", ".join(f"{load} {misfit:.1%}" for load, misfit in values["worst_misfit"].items())
-        lines.append(
-            f"  {name:<11}L_c = {shown(values['L_c'], length)} = {values['L_c'] / results.edge:.3f} l; "
-            f"worst misfit: {misfits}"
-        )
+        found = f"= {shown(values['L_c'], length)} = {values['L_c'] / results.edge:.3f} l"
+        found = "is open" if "L_c/l" in values["not_determined"] else found
+        lines.append(f"  {name:<11}L_c {found}; worst misfit: {misfits}")
         if values["not_determined"]:
             lines.append(f"  {'':<11}not determined by the data: {', '.join(values['not_determined'])}")
     return "\n".join(

@@ -114,4 +114,4 @@ def _coordinate(key: str, value: Any) -> float | str:
             return units.angle(value)
         return units.quantity(value, {"Pa": units.MODULUS, "m": units.LENGTH, "1": units.NUMBER}[unit])
     except (ValueError, IndexError):
-        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).replace('"', "")
