@@ -21,6 +21,7 @@ def measure(parts: list[str]) -> Iterator[str]:
     if "scaling" in parts:
         yield from scaling.curve([5, 10, 20, 50, 100])
         yield scaling.round_off(100)
+        yield scaling.thread_difference(50)
     if "study" in parts:
         yield from whole_study()
 

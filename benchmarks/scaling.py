@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 from timing import fastest, isolated
 
 import rmm
@@ -47,3 +48,14 @@ def round_off(n: int) -> str:
     (_, (ratio, _)), _ = isolated(solve, rmm.Cell(1, CELL.matrix), n, ["rotation"])
     exact = 1 / (1 - CELL.matrix[0, 1] / CELL.matrix[1, 1] / (12 * 12**2))
     return f"round-off at n = {n}, for one material: {abs(ratio / exact - 1):.1e}"
+
+
+def thread_difference(n: int) -> str:
+    """Threads change the order of BLAS's sums."""
+    # The limit reaches only libraries that are loaded already.
+    solve(CELL, 1, ["rotation"])
+    ratios = []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            ratios.append(solve(CELL, n, ["rotation"])[1][0])
+    return f"one thread against two at n = {n}: relative difference {abs(ratios[0] / ratios[1] - 1):.1e}"

@@ -34,7 +34,11 @@ _PEER_MESHES = [
 _OUR_LEVELS = {"rotation": [-1.5, -1.25, -1, 0], "shear": [2, 2.2, 2.5, 3]}
 _PEER_GRIDS = {
     "rotation": list(product([3, 4, 5], [(3, 1, 10), (3, 2, 10), (5, 1, 4), (7, 3, 3)])),
-    "shear": list(product([4, 5], [(7, 5, 4), (7, 5, 6), (9, 5, 4), (9, 7, 4), (11, 5, 3), (11, 7, 3)])),
+    "shear": [
+        *product([4], [(7, 5, 6), (9, 5, 4), (11, 5, 3), (9, 7, 4), (11, 7, 3)]),
+        (3, (13, 9, 2.5)),
+        (5, (7, 5, 6)),
+    ],
 }
 
 
@@ -117,11 +121,15 @@ def _best(
         for threads in (2, 1):
             with threaded(threads):
                 seconds, values = fastest(run)
-                if (error := float(np.abs(values / converged - 1).max())) > ACCURACY or seconds > 3 * min(
-                    found, default=[np.inf]
-                )[0]:
+                if (error := float(np.abs(values / converged - 1).max())) > ACCURACY:
                     break
-                found.append((fastest(run, REPEATS)[0], f"{name}, {threads} thread(s)", error))
+                # A long run is steady enough, and a hopeless one not worth repeating.
+                close = not found or seconds < 2 * min(found)[0]
+                if close:
+                    seconds = min(seconds, fastest(run, REPEATS if seconds < 1 else 2)[0])
+                found.append((seconds, f"{name}, {threads} thread(s)", error))
+                if not close:
+                    break
     return min(found)
 
 

@@ -31,7 +31,8 @@ def whole_study() -> Iterator[str]:
         yield f"up to the calibration: {fastest(partial(_snakemake, main, 2, *targets))[0]:.0f} s"
 
         empty.mkdir()
-        (empty / "Snakefile").write_text("rule all:\n    input: []\n")
+        # A target without any input would count as a job to run.
+        (empty / "Snakefile").write_text('rule all:\n    input: "Snakefile"\n')
         rerun = fastest(partial(_snakemake, two, 2), 7)[0]
         nothing = fastest(partial(_snakemake, empty, 2, snakefile=empty / "Snakefile"), 7)[0]
         yield f"a rerun with nothing to do: {rerun:.2f} s, {rerun / nothing:.2f} × an empty Snakefile's"

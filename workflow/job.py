@@ -90,6 +90,7 @@ def run(snakemake: Any, compute: Callable[..., xr.Dataset]) -> None:
             result,
             Path(snakemake.output[0]),
             inherited | recipe["settings"],
+            file=Path(*Path(snakemake.output[0]).parts[2:]).as_posix(),
             rule=snakemake.rule,
             wildcards=json.dumps(wildcards),
             fingerprint=recipe["fingerprint"],

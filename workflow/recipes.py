@@ -9,8 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rmm_workflow.study.load import beside, drawing_of
-from rmm_workflow.study.measurements import read_measurements
+from rmm_workflow.study.load import drawing_of, measurements_of
 from rmm_workflow.study.model import STAGES, Stage, Study
 
 _MESHING = ["cell", "cell.mesh_sha256", "plane", "tolerance", "mesh.size", "mesh.refinements"]
@@ -76,8 +75,7 @@ def settings_of(rules: list[str], study: Study, folder: Path) -> dict[str, Any]:
         if key == "identification.experiments":
             return study.experiments()
         if key == "identification.measurements":
-            name = study.identification.measurements
-            return read_measurements(beside(folder, name), study.cell.edge, []) if name else []
+            return measurements_of(study, folder, [])
         return reduce(getattr, key.split("."), study)
 
     return {key: value(key) for key in dict.fromkeys(key for rule in rules for key in SETTINGS[rule])}

@@ -1,17 +1,21 @@
-"""Keeping a results folder true: what is stored, what is left over, and locks of runs that died."""
+"""What a results folder holds, and what other settings left in it. Reads through h5py, to start quickly."""
 
-import fcntl
 import json
 import shutil
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 import h5py
 
 from rmm_workflow.files import PARTIAL
 
-STATE = Path(".snakemake") / "rmm"
+_FOR_PEOPLE = {
+    "study": ["figures", "tables", "fields", "report.html", "parameters.json", "summary.txt", "preview.png"],
+    "sweep": ["sweep", "sweep.csv"],
+}
 
 
 @dataclass(frozen=True)
@@ -20,58 +24,58 @@ class Stored:
     rule: str
     wildcards: dict[str, str]
     fingerprint: str
+    settings: dict[str, Any]
+
+    @property
+    def owner(self) -> str | None:
+        """Whether the study's or the sweep's outputs for people are made from it; None for a cached piece."""
+        return None if self.wildcards else "sweep" if self.rule == "gather_sweep" else "study"
+
+    def differs_from(self, settings: Mapping[str, Any]) -> bool:
+        return any(settings.get(key, value) != value for key, value in self.settings.items())
 
 
 def survey(folder: Path) -> tuple[list[Stored], list[Path]]:
-    """The results in the folder, and the NetCDF files that cannot be read as such."""
+    """The workflow's results in the folder, and the NetCDF files that cannot be read."""
     stored, unreadable = [], []
     for path in sorted(folder.rglob("*.nc")):
         try:
             with h5py.File(path, locking=False) as file:
-                stored.append(
-                    Stored(
-                        path,
-                        file.attrs["rule"],
-                        json.loads(file.attrs["wildcards"]),
-                        file.attrs["fingerprint"],
-                    )
-                )
+                # Anything else is the user's, such as a copy kept under another name.
+                if (found := file.attrs).get("file") == path.relative_to(folder).as_posix():
+                    wildcards, settings = json.loads(found["wildcards"]), json.loads(found["settings"])
+                    stored.append(Stored(path, found["rule"], wildcards, found["fingerprint"], settings))
         except (OSError, KeyError, RuntimeError, ValueError):
             unreadable.append(path)
     return stored, unreadable
 
 
-def stored_edge_unknowns(mesh: str) -> int | None:
-    try:
-        with h5py.File(mesh, locking=False) as file:
-            return int(file["edge_unknowns"][()])
-    except (OSError, KeyError):
-        return None
+def clear_out(
+    folder: Path, completed: str, settings: Mapping[str, Any], points: Collection[str] | None
+) -> None:
+    """Once the `completed` study or sweep is up to date, remove what came from other settings.
 
-
-def remove(paths: list[Path]) -> None:
-    for path in paths:
+    Of a sweep's points only `points` stay, or all if that is None.
+    """
+    stored = survey(folder)[0]
+    old = [item for item in stored if item.rule != "solve_point" and item.differs_from(settings)]
+    if completed in (owners := {item.owner for item in old if item.owner}):
+        return
+    paths = [item.path for item in old] + [folder / name for owner in owners for name in _FOR_PEOPLE[owner]]
+    if points is not None:
+        paths += [
+            item.path
+            for item in stored
+            if item.rule == "solve_point" and item.wildcards["point"] not in points
+        ]
+    for path in [*paths, *folder.rglob(f".*{PARTIAL}")]:
         if path.is_dir():
             shutil.rmtree(path)
         else:
             path.unlink(missing_ok=True)
 
 
-def partial_files(folder: Path) -> list[Path]:
-    return list(folder.rglob(f".*{PARTIAL}"))
-
-
-def join_live_runs() -> IO[str]:
-    """Hold a mark that dies with this process. If no other run holds one, Snakemake's locks are a dead run's."""
-    STATE.mkdir(parents=True, exist_ok=True)
-    mark = (STATE / "running").open("a+")
-    try:
-        try:
-            fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            remove(list((STATE.parent / "locks").glob("*.lock")))
-        except BlockingIOError:
-            pass
-        fcntl.flock(mark, fcntl.LOCK_SH)
-    except OSError:
-        pass  # A file system without locks keeps Snakemake's own remedy, --unlock.
-    return mark
+def stored_edge_unknowns(mesh: str) -> int | None:
+    with suppress(OSError, KeyError), h5py.File(mesh, locking=False) as file:
+        return int(file["edge_unknowns"][()])
+    return None

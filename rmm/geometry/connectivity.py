@@ -21,7 +21,7 @@ def cell_parts(mesh: Mesh) -> Indices:
 
 def refuse_loose_parts(mesh: Mesh) -> None:
     # On a torus of 2 × 2 cells, strips and islands both show as separate bodies.
-    if _bodies(mesh, cell_parts(mesh), 2, 2, wrap=True).max() > 0:
+    if mesh.has_voids and _bodies(mesh, cell_parts(mesh), 2, 2, wrap=True).max() > 0:
         raise InputError(
             "the cell falls apart: its voids leave islands or strips that are joined at points or not at all"
         )
@@ -32,6 +32,8 @@ def loaded_parts(mesh: Mesh, parts: Indices, columns: int, rows: int) -> Mask:
 
     The rest are crumbs that the specimen's edges cut loose. All are false where no body joins the ends.
     """
+    if not mesh.has_voids:
+        return np.ones((columns, rows, 1), dtype=bool)
     bodies = _bodies(mesh, parts, columns, rows, wrap=False)
     left = bodies[0][:, parts[mesh.sides_on(0, -1)[0]]]
     right = bodies[-1][:, parts[mesh.sides_on(0, 1)[0]]]

@@ -23,6 +23,10 @@ class Mesh:
     edge: float = 1.0
     angle: float = 0.0
 
+    @property
+    def has_voids(self) -> bool:
+        return not self.tensors[:, 0, 0].all()
+
     def on_frame(self) -> Mask:
         """Which nodes lie on the square's boundary."""
         return np.abs(self.points @ rotation(self.angle)).max(axis=1) > self.edge / 2 - ON_EDGE

@@ -30,8 +30,9 @@ def size_field(cell: Cell, window: Window, size: float) -> Callable[[float, floa
     for copy in copies:
         points, radii, corners = _features(copy)
         located = shapely.points(points)
-        apart = shapely.distance(copy.outline, outlines)
-        near = outlines[(apart > TOUCHING) & (apart < _REFERENCE / _PER_GAP)]
+        shapely.prepare(copy.outline)
+        near = outlines[shapely.dwithin(copy.outline, outlines, _REFERENCE / _PER_GAP)]
+        near = near[~shapely.dwithin(copy.outline, near, TOUCHING)]
         gaps = shapely.distance(located[:, None], near).min(axis=1, initial=np.inf)
         # A curved side must not bulge across the window's edge.
         clearances = np.sqrt(4 * radii * np.maximum(shapely.distance(located, frame), _SMALLEST))
@@ -44,7 +45,11 @@ def size_field(cell: Cell, window: Window, size: float) -> Callable[[float, floa
     table = np.vstack(sources)
     x, y, sizes = table[table[:, 2] <= size].T
     growth = min(_GROWTH * scale, 1.0)
-    return lambda px, py: min(size, float((sizes + growth * np.hypot(x - px, y - py)).min()))
+    # Gmsh asks thousands of times, so each answer takes as few array operations as it can.
+    places, offsets = x + 1j * y, sizes / growth
+    return lambda px, py: min(
+        size, growth * (reach := abs(places - complex(px, py)) + offsets)[reach.argmin()]
+    )
 
 
 def _features(copy: Copy) -> tuple[Array, Array, Array]:

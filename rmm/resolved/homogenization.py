@@ -31,7 +31,7 @@ def voigt_reuss_bounds(mesh: Mesh) -> tuple[Array, Array]:
     """The mean stiffness and the inverse of the mean compliance; with voids the second is zero."""
     fractions = phase_fractions(mesh)
     voigt = np.tensordot(fractions, mesh.tensors, 1)
-    if not mesh.tensors.any(axis=(1, 2)).all():
+    if mesh.has_voids:
         return voigt, np.zeros((3, 3))
     return voigt, np.linalg.inv(np.tensordot(fractions, np.linalg.inv(mesh.tensors), 1))
 

@@ -86,10 +86,11 @@ def test_new_size_solves_only_that_size(folder):
 
 def test_changed_material_leaves_no_old_file_even_without_snakemakes_records(folder):
     shutil.rmtree(folder / ".snakemake")
+    shutil.copy(folder / MACRO, folder / "results/small/kept.nc")
     started = time.time()
     snakemake(folder, study=softer() | {"specimens": {"sizes": [1], "aspect": 4}})
     files = [path for path in (folder / "results").rglob("*.*") if path.is_file() and path.suffix != ".log"]
-    assert [path.name for path in files if path.stat().st_mtime < started] == []
+    assert [path.name for path in files if path.stat().st_mtime < started] == ["kept.nc"]
 
 
 def test_results_of_different_materials_are_never_drawn_together(folder):
@@ -97,6 +98,12 @@ def test_results_of_different_materials_are_never_drawn_together(folder):
     assert "come from different values of cell" in snakemake(
         folder, "regenerate-figures", study=softer(), fails=True
     )
+
+
+def test_redrawing_under_a_changed_study_deletes_nothing(folder):
+    before = set(folder.glob("results/**/*.nc"))
+    snakemake(folder, "regenerate-figures", study=softer())
+    assert set(folder.glob("results/**/*.nc")) == before
 
 
 def test_changed_kernel_reruns_what_uses_it(folder, tmp_path):

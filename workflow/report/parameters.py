@@ -67,7 +67,7 @@ def summary(results: Results) -> str:
         misfits = ", ".join(f"{load} {misfit:.1%}" for load, misfit in values["worst_misfit"].items())
         found = f"= {shown(values['L_c'], length)} = {values['L_c'] / results.edge:.3f} l"
         found = "is open" if "L_c/l" in values["not_determined"] else found
-        lines.append(f"  {name:<11}L_c {found}; worst misfit: {misfits}")
+        lines.append(f"  {name:<11}L_c {found}; worst misfit: {misfits or 'see the report'}")
         if values["not_determined"]:
             lines.append(f"  {'':<11}not determined by the data: {', '.join(values['not_determined'])}")
     return "\n".join(

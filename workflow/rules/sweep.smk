@@ -9,10 +9,10 @@ rule solve_point:
         PLAN.path("logs/solve_point_{point}.log"),
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: threads_for(PLAN.largest_size(wildcards.point))
+    threads: lambda wildcards: threads_for(PLAN.sweep.largest_size(wildcards.point))
     resources:
-        mem_mb=lambda wildcards, attempt: PLAN.memory_mb(PLAN.largest_size(wildcards.point), attempt),
-        runtime=lambda wildcards, attempt: PLAN.minutes(PLAN.largest_size(wildcards.point), attempt),
+        mem_mb=lambda wildcards, attempt: PLAN.memory_mb(PLAN.sweep.largest_size(wildcards.point), attempt),
+        runtime=lambda wildcards, attempt: PLAN.minutes(PLAN.sweep.largest_size(wildcards.point), attempt),
     params:
         recipe=lambda wildcards: PLAN.recipe("solve_point", wildcards.point),
     script:
@@ -22,7 +22,7 @@ rule solve_point:
 rule gather_sweep:
     """Collect the sweep's points."""
     input:
-        solved=expand(rules.solve_point.output, point=PLAN.points),
+        solved=expand(rules.solve_point.output, point=PLAN.sweep.points),
         clock=PLAN.clock("gather_sweep"),
     output:
         PLAN.path("sweep.nc"),

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from rmm.errors import InputError
 from rmm_workflow.study.fields import explain
-from rmm_workflow.study.measurements import read_measurements
+from rmm_workflow.study.measurements import Measurement, read_measurements
 from rmm_workflow.study.model import Study
 from rmm_workflow.study.sweep import Point, sweep_points
 from rmm_workflow.study.yaml_file import read_yaml
@@ -38,15 +38,14 @@ def load_study(files: Sequence[Path], overrides: Mapping[str, Any] | None = None
             raise InputError(explain(error)) from error
         folder = files[0].parent
         study.cell.build(study.plane, drawing_of(study, folder))
-        if study.identification.measurements:
-            read_measurements(beside(folder, study.identification.measurements), study.cell.edge, warnings)
-        points = sweep_points(study, warnings)
+        measurements_of(study, folder, warnings)
+        points = [_with_files_checked(point, folder) for point in sweep_points(study, warnings)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return LoadedStudy(study, folder, points, list(dict.fromkeys(warnings)))
 
 
-def beside(folder: Path, name: str) -> Path:
+def _beside(folder: Path, name: str) -> Path:
     """A path from a study file, which may have been typed on Windows."""
     return folder / Path(name.strip().replace("\\", "/")).expanduser()
 
@@ -54,9 +53,24 @@ def beside(folder: Path, name: str) -> Path:
 def drawing_of(study: Study, folder: Path) -> Path | None:
     if study.cell.mesh is None:
         return None
-    if not (path := beside(folder, study.cell.mesh)).is_file():
+    if not (path := _beside(folder, study.cell.mesh)).is_file():
         raise InputError(f"cell.mesh: there is no file {path}")
     return path
+
+
+def measurements_of(study: Study, folder: Path, warnings: list[str]) -> list[Measurement]:
+    name = study.identification.measurements
+    return read_measurements(_beside(folder, name), study.cell.edge, warnings) if name else []
+
+
+def _with_files_checked(point: Point, folder: Path) -> Point:
+    try:
+        if point.study:
+            drawing_of(point.study, folder)
+            measurements_of(point.study, folder, [])
+    except InputError as error:
+        return Point(point.values, None, str(error))
+    return point
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
