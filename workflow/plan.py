@@ -1,6 +1,7 @@
 """A validated study as the rules see it: paths, recipes and resources."""
 
 import json
+import shlex
 import sys
 import time
 from collections.abc import Callable
@@ -27,6 +28,9 @@ class Plan:
     def __init__(self, workflow: Any, default_study: str | Path) -> None:
         self._started = time.time()
         given = workflow.config_settings
+        # Snakemake puts this path into its shell commands unquoted, which fails if it has a space.
+        if Path(sys.executable).exists():
+            sys.executable = shlex.quote(sys.executable)
         try:
             self._loaded = load_study(
                 given.configfiles or [Path(workflow.basedir) / default_study], given.config
