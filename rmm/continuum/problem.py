@@ -51,9 +51,18 @@ class Problem:
         self._free, self._band = ~fixed, Band(space, fixed)
 
     def effective(self, moduli: Array) -> Array:
-        """The moduli with a vanishing curvature raised just enough to keep skew P determined."""
+        """The moduli with a curvature in the range beyond which only round-off would change the result.
+
+        Below it skew P is undetermined; above it the noise in Curl Q outweighs the true energy.
+        """
         floor = 1e-12 * moduli[:6, :6].max() * self._short**2
-        return moduli if moduli[-1, -1] >= floor else _with_curvature(moduli, floor)
+        ceiling = 1e7 * moduli[SYM_P, SYM_P].max() * self._short * self._long
+        curvature = moduli[-1, -1]
+        return (
+            moduli
+            if floor <= curvature <= ceiling
+            else _with_curvature(moduli, np.clip(curvature, floor, ceiling))
+        )
 
     def solve(self, moduli: Array) -> Solution:
         """Refine iteratively until the residual holds no energy.

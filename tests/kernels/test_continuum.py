@@ -47,7 +47,7 @@ def test_long_beam_follows_the_closed_form(power, choice):
 
 
 @pytest.mark.parametrize("load", ["rotation", "moment", "shear"])
-@pytest.mark.parametrize(("curvature", "limit"), [(0, 1), (1e18 * MU, 1.75)])
+@pytest.mark.parametrize(("curvature", "limit"), [(0, 1), (1e24 * MU, 1.75)])
 def test_limits_are_the_macro_and_the_micro_tensor(load, curvature, limit):
     assert beam(load).stiffness_ratio(rmm.Material(C_MACRO, BETA, curvature)) == pytest.approx(
         limit, rel=5e-4
