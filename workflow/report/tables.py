@@ -174,8 +174,6 @@ def _estimates(results: Results, unit: Unit, prefix: str) -> Table:
     ):
         columns[label] = np.where(statuses == "free", np.nan, data[prefix + name].values / sizes)  # type: ignore[assignment]
     rows = pd.DataFrame(columns | {"status": statuses})
-    errors = ["standard error", "mesh error"]
-    rows[errors] = rows[errors].map(lambda error: float(f"{error:.2g}"))
     caption = (
         "The same fit with the cluster modes added."
         if prefix
