@@ -88,7 +88,9 @@ def rules_until(stage: Stage) -> list[str]:
 def recipe(settings: dict[str, Any], scripts: list[str], alone: str | None = None) -> dict[str, Any]:
     """Snakemake reruns a job when this changes. The script `alone` counts without what it imports."""
     files = {file for script in scripts for file in _imported(f"rmm_workflow.scripts.{script}")}
-    code = sorted(_content_hash(file) for file in files | {_file_of(f"rmm_workflow.scripts.{alone}")} if file)
+    if alone and (file := _file_of(f"rmm_workflow.scripts.{alone}")):
+        files.add(file)
+    code = sorted(map(_content_hash, files))
     return {"settings": settings, "fingerprint": digest([settings, code])}
 
 

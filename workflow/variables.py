@@ -78,8 +78,11 @@ def stack(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     return xr.concat(parts, "n", data_vars="minimal", coords="minimal", compat="override", join="exact")
 
 
-def pack_meshes(meshes: Mapping[str, Mesh]) -> dict[str, xr.Variable]:
-    """Meshes of one cell, end to end."""
+def pack_pairs(pairs: Mapping[str, tuple[Mesh, Mesh]]) -> dict[str, xr.Variable]:
+    """Fine and coarse meshes of one cell, end to end, as `unpack_pair` reads them."""
+    meshes: dict[str, Mesh] = {}
+    for name, (fine, coarse) in pairs.items():
+        meshes |= {name: fine, f"{name}_coarse": coarse}
     parts = list(meshes.values())
     return {
         "mesh": labels("mesh", list(meshes), "name of the mesh"),

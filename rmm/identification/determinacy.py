@@ -6,7 +6,7 @@ import numpy as np
 
 from rmm.identification.fit import Fit
 from rmm.identification.parameters import Coordinates, matrix_function
-from rmm.identification.quantities import has_lame_constants, quantities
+from rmm.identification.quantities import SPLIT_IS_OPEN, has_lame_constants, quantities
 from rmm.symmetry import MANDEL
 from rmm.tensors import Array
 
@@ -101,7 +101,7 @@ def _split(estimates: dict[str, Estimate], coordinates: Coordinates) -> list[str
         return []
     if estimates["λ"].status == estimates["μ"].status == "determined":
         return ["The split of E′ into λ and μ is determined."]
-    return ["The split of E′ into λ and μ is not determined."]
+    return [SPLIT_IS_OPEN]
 
 
 def _describe(combination: Array, spread: float, names: list[str]) -> str:

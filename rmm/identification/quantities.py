@@ -7,6 +7,8 @@ import numpy as np
 from rmm.identification.parameters import Coordinates, Parameters
 from rmm.tensors import Array, shear_modulus
 
+#: The statement that the report looks for.
+SPLIT_IS_OPEN = "The split of E′ into λ and μ is not determined."
 #: Voigt entries by name.
 ENTRIES = {"C11": (0, 0), "C22": (1, 1), "C12": (0, 1), "C66": (2, 2), "C16": (0, 2), "C26": (1, 2)}
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rmm.identification.quantities import SPLIT_IS_OPEN
 from rmm_workflow.results import Results
 
 _WORTH_TELLING = 0.02
@@ -70,7 +71,7 @@ def misses(results: Results) -> Iterator[str]:
         if status != "ok" and results.calibration.size_effect == "stiffer":
             yield f"The {choice} choice is not calibrated: {status}."
     yield from _coupling(results)
-    if "The split of E′ into λ and μ is not determined." in results.identification.statements.values:
+    if SPLIT_IS_OPEN in results.identification.statements.values:
         yield "The fitted experiments do not determine how the bending modulus E′ of C_micro splits into λ and μ."
     if fitted.size and results.calibration.scaling == "per_cell_count":
         yield (

@@ -62,21 +62,13 @@ def identify_micro(
         status = str(error)
 
     # Without a size effect the answer is ordinary elasticity, which has nothing to fit or leave out.
-    classical = (
-        Parameters(classical_material(C_macro).C_micro, 0.0)
-        if effect == "none" and not measurements
-        else None
-    )
+    classical = _calibrated(C_macro, C_macro, 0.0) if effect == "none" and not measurements else None
     parameters = Parameters(best.C_micro, best.modulus, best.mu_c) if best else classical
     predicted = [_predict(model, parameters, data)]
     left_outs = [predicted[0] if classical else left_out]
     rotations = simulated(resolved.sel(load=["rotation"]), "stiffness_ratio", "load", None)
     for C_micro, modulus in zip(calibration.C_micro.values, calibration.mu.values, strict=True):
-        own = (
-            None
-            if np.isnan(modulus)
-            else Parameters(C_micro if modulus else classical_material(C_macro).C_micro, modulus)
-        )
+        own = _calibrated(C_macro, C_micro, modulus)
         predicted.append(_predict(model, own, data))
         left_outs.append(_recalibrated(model, own, data, rotations) if own and modulus else predicted[-1])
 
@@ -124,6 +116,13 @@ def identify_micro(
         n=sizes,
         candidate=labels("candidate", ["identified", *calibration.choice.values], "parameter set"),
     )
+
+
+def _calibrated(C_macro: Array, C_micro: Array, modulus: float) -> Parameters | None:
+    """Nothing without a modulus, and ordinary elasticity for a zero one."""
+    if np.isnan(modulus):
+        return None
+    return Parameters(C_micro if modulus else classical_material(C_macro).C_micro, modulus)
 
 
 def _predict(model: Model, parameters: Parameters | None, data: Sequence[Observation]) -> Array:

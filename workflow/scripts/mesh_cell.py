@@ -10,7 +10,7 @@ from rmm.resolved.condensed_cell import Frame
 from rmm.resolved.refinement import refine_cell
 from rmm_workflow.job import run
 from rmm_workflow.study.cell import CellSection
-from rmm_workflow.variables import accuracy_warnings, dataset, pack_meshes, variable
+from rmm_workflow.variables import accuracy_warnings, dataset, pack_pairs, variable
 
 
 def mesh_cell(
@@ -24,7 +24,7 @@ def mesh_cell(
     geometry = CellSection.model_validate(cell).build(plane, drawing)
     pair = refine_cell(geometry, tolerance, size, refinements)
     return dataset(
-        pack_meshes({"cell": pair.fine, "cell_coarse": pair.coarse})
+        pack_pairs({"cell": (pair.fine, pair.coarse)})
         | {
             "edge": variable((), geometry.edge, "edge l of the cell", "m"),
             "edge_unknowns": variable(

@@ -5,12 +5,11 @@ from typing import Any
 
 import xarray as xr
 
-from rmm.geometry.mesh import Mesh
 from rmm.labels import Plane
 from rmm.resolved.refinement import refine_window
 from rmm_workflow.job import run
 from rmm_workflow.study.cell import CellSection
-from rmm_workflow.variables import dataset, pack_meshes
+from rmm_workflow.variables import dataset, pack_pairs
 
 
 def mesh_windows(
@@ -23,12 +22,11 @@ def mesh_windows(
     drawing: Path | None = None,
 ) -> xr.Dataset:
     geometry = CellSection.model_validate(cell).build(plane, drawing)
-    meshes: dict[str, Mesh] = {}
-    for name in windows:
-        # β also carries the error of C_macro, so the window itself may take only half.
-        pair = refine_window(geometry, name, tolerance / 2, size, refinements)
-        meshes |= {name: pair.fine, f"{name}_coarse": pair.coarse}
-    return dataset(pack_meshes(meshes), window=windows)
+    # β also carries the error of C_macro, so the window itself may take only half.
+    pairs = {name: refine_window(geometry, name, tolerance / 2, size, refinements) for name in windows}
+    return dataset(
+        pack_pairs({name: (pair.fine, pair.coarse) for name, pair in pairs.items()}), window=windows
+    )
 
 
 if __name__ == "__main__":

@@ -28,25 +28,23 @@ def sweep_coupling(
     C_macro, mu, edge = macro.C_macro.values, float(macro.mu_macro), float(macro.edge)
     lengths = L_c or _default_lengths(edge)
     ratios = np.full((2, len(_CHOICES), len(_LOADS), len(_COUPLINGS), len(mu_c_ratios), len(lengths)), np.nan)
-    failures: dict[str, None] = {}
-    for (j, load), (k, coupling), (i, choice) in product(*map(enumerate, (_LOADS, _COUPLINGS, _CHOICES))):
-        beam, C_micro = (
-            ContinuumBeam(load, aspect, coupling, first_level(tolerance)),
-            choices.C_micro.sel(choice=choice).values,
-        )
+    failures = []
+    for i, choice in enumerate(_CHOICES):
+        C_micro = choices.C_micro.sel(choice=choice).values
         materials = [
             sized_material(C_macro, C_micro, mu * (length / edge) ** 2, n, "constant", mu * share)
             for share, length in product(mu_c_ratios, lengths)
         ]
         if coincide(C_micro, C_macro):
             materials = [classical_material(C_macro)] * len(materials)
-        for index in scattered(materials):
-            try:
-                ratios[:, i, j, k, *divmod(index, len(lengths))] = beam.ratios(materials[index])
-            except RmmError as error:
-                failures[
-                    f"the coupling study has gaps for the {choice} choice: {str(error).partition(':')[0]}"
-                ] = None
+        for (j, load), (k, coupling) in product(enumerate(_LOADS), enumerate(_COUPLINGS)):
+            beam = ContinuumBeam(load, aspect, coupling, first_level(tolerance))
+            for index in scattered(materials):
+                try:
+                    ratios[:, i, j, k, *divmod(index, len(lengths))] = beam.ratios(materials[index])
+                except RmmError as error:
+                    cause = str(error).partition(":")[0]
+                    failures.append(f"the coupling study has gaps for the {choice} choice: {cause}")
     dims = ("choice", "load", "coupling", "mu_c_ratio", "L_c")
     return dataset(
         {
@@ -55,7 +53,7 @@ def sweep_coupling(
                 dims, ratios[1], "stored energy over that of C_macro under the same load"
             ),
         },
-        list(failures),
+        failures,
         choice=_CHOICES,
         load=_LOADS,
         coupling=labels("coupling", _COUPLINGS, "ends with consistent coupling"),
