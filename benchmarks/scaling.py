@@ -8,7 +8,7 @@ from timing import fastest, isolated
 
 import rmm
 from rmm.labels import LOADS
-from rmm_workflow.resources import memory_mb
+from rmm_workflow.jobs.resources import memory_mb
 
 RADIUS = 6 / 19
 CELL = rmm.Cell(

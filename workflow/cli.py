@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 from rmm.errors import InputError, RmmError
-from rmm_workflow.display import say
-from rmm_workflow.files import write_whole
-from rmm_workflow.recipes import SETTINGS, settings_of
+from rmm_workflow.jobs.recipes import SETTINGS, settings_of
+from rmm_workflow.report.display import say
+from rmm_workflow.storage.files import write_whole
 from rmm_workflow.study.load import load_study
 from rmm_workflow.study.reference import key_reference
 

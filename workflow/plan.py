@@ -13,11 +13,11 @@ from snakemake.io import ancient
 from snakemake.logging import logger
 
 from rmm.errors import InputError
-from rmm_workflow import locks, recipes, resources, upkeep
-from rmm_workflow.display import say
-from rmm_workflow.files import damaged
+from rmm_workflow.jobs import locks, recipes, resources, upkeep
+from rmm_workflow.jobs.sweep_plan import SweepPlan
+from rmm_workflow.report.display import say
+from rmm_workflow.storage.files import damaged
 from rmm_workflow.study.load import drawing_of, load_study
-from rmm_workflow.sweep_plan import SweepPlan
 
 RULES = Path(__file__).parent / "rules" / "study.smk"
 

@@ -16,9 +16,9 @@ from numpy.testing import assert_allclose
 
 import rmm
 from references import DATA, RESOLVED
-from rmm_workflow import store
 from rmm_workflow.report.formats import Table
-from rmm_workflow.results import Results
+from rmm_workflow.storage import store
+from rmm_workflow.storage.results import Results
 from runs import BIN, COARSE, ROOT, execute, result, snakemake
 
 

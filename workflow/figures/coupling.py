@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from rmm.tensors import bending_modulus
 from rmm_workflow.figures.style import ENDS, GUIDE, RATIOS, panels, remark, series, shared_legend
-from rmm_workflow.results import Results
+from rmm_workflow.storage.results import Results
 
 
 def coupling_symmetric(results: Results) -> Figure:

@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from rmm.geometry.mesh import Mesh
 from rmm.tensors import Array
-from rmm_workflow.display import length_unit
+from rmm_workflow.report.display import length_unit
 
 #: An element's nodes in the order that walks round it.
 AROUND = {6: [0, 3, 1, 4, 2, 5], 9: [0, 4, 1, 5, 2, 6, 3, 7]}

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from rmm.tensors import Array
-from rmm_workflow.display import Unit, length_unit, modulus_unit
 from rmm_workflow.figures.drawing import AROUND, MATRIX_COLOUR, label_plane, phase_colours
 from rmm_workflow.figures.style import ENDS, GUIDE, panels, remark
-from rmm_workflow.results import Results
+from rmm_workflow.report.display import Unit, length_unit, modulus_unit
+from rmm_workflow.storage.results import Results
 
 # Flat triangles between an element's nodes.
 _SPLIT = {

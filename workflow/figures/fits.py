@@ -6,10 +6,10 @@ from textwrap import fill
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmm_workflow.display import length_unit, modulus_unit, shown
 from rmm_workflow.figures.size_effect import draw_data
 from rmm_workflow.figures.style import panels, remark, series, shared_legend
-from rmm_workflow.results import Results
+from rmm_workflow.report.display import length_unit, modulus_unit, shown
+from rmm_workflow.storage.results import Results
 
 _CANTILEVER = {"partial": "ends, and second row on the faces", "all": "all edges", "ends": "ends alone"}
 

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from rmm.geometry.shapes import rectangle
 from rmm.modes import cluster_modes, mode_displacements
-from rmm_workflow.display import length_unit
 from rmm_workflow.figures.drawing import (
     MATRIX_COLOUR,
     draw_lattice,
@@ -19,8 +18,9 @@ from rmm_workflow.figures.drawing import (
     mesh_outlines,
 )
 from rmm_workflow.figures.style import COLOURS, panels, shared_legend
-from rmm_workflow.results import Results
-from rmm_workflow.variables import unpack_mesh
+from rmm_workflow.report.display import length_unit
+from rmm_workflow.storage.results import Results
+from rmm_workflow.storage.variables import unpack_mesh
 
 _LENGTH, _HEIGHT = 12, 2
 

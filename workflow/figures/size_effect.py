@@ -16,7 +16,7 @@ from rmm_workflow.figures.style import (
     shared_legend,
     size_axis,
 )
-from rmm_workflow.results import Results
+from rmm_workflow.storage.results import Results
 
 
 def draw_data(axes: Axes, results: Results, load: str) -> None:

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rmm_workflow.files import write_whole
+from rmm_workflow.storage.files import write_whole
 
 #: The text width of a two-column journal page, in inches.
 WIDTH = 7.0

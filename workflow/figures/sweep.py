@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmm_workflow.display import Unit, length_unit, modulus_unit
 from rmm_workflow.figures.style import RATIOS, panels, remark, series, shared_legend
+from rmm_workflow.report.display import Unit, length_unit, modulus_unit
 
 _MOST_LINES = 12
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmm.identification.quantities import SPLIT_IS_OPEN
-from rmm_workflow.results import Results
+from rmm_workflow.storage.results import Results
 
 _WORTH_TELLING = 0.02
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from rmm_workflow.display import length_unit, modulus_unit, shown
 from rmm_workflow.figures.catalogue import FIGURES
 from rmm_workflow.report import findings
+from rmm_workflow.report.display import length_unit, modulus_unit, shown
 from rmm_workflow.report.formats import number
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets, parameters_json
 from rmm_workflow.report.tables import all_tables
-from rmm_workflow.results import Results
+from rmm_workflow.storage.results import Results
 
 
 def report_page(results: Results, figures: Path, input_warnings: list[str]) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm_workflow.display import length_unit, modulus_unit, shown
-from rmm_workflow.results import Results
+from rmm_workflow.report.display import length_unit, modulus_unit, shown
+from rmm_workflow.storage.results import Results
 
 CURVATURE = {"per_cell_count": "μ·(L_c/n)²", "constant": "μ·L_c²"}
 

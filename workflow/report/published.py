@@ -5,7 +5,7 @@ import pandas as pd
 
 from rmm.labels import LOEWNER_WINDOWS
 from rmm.tensors import Array, isotropic, shear_modulus
-from rmm_workflow.results import Results
+from rmm_workflow.storage.results import Results
 
 # λ, μ and μ* in GPa, from sections 4.1 and 4.2; the windows are Table 2.
 _TENSORS = {"C_macro": (17.61, 15.13, 9.98), "C_loewner": (20.15, 15.83, 14.61), "C_voigt": (36.77, 18.44)}

@@ -8,10 +8,10 @@ import xarray as xr
 
 from rmm.identification.quantities import ENTRIES
 from rmm.tensors import Array, bending_modulus, relative_distance, shear_modulus
-from rmm_workflow.display import Unit, length_unit, modulus_unit
 from rmm_workflow.report import published
+from rmm_workflow.report.display import Unit, length_unit, modulus_unit
 from rmm_workflow.report.formats import Table
-from rmm_workflow.results import Results
+from rmm_workflow.storage.results import Results
 
 
 def all_tables(results: Results) -> dict[str, Table]:

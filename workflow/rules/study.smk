@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rmm_workflow.figures.catalogue import FIGURES
-from rmm_workflow.resources import more_memory, more_time, threads_for
+from rmm_workflow.jobs.resources import more_memory, more_time, threads_for
 
 # Jobs run in the environment that started Snakemake; a checkout records its description with each result.
 ENVIRONMENT = next(Path(workflow.basedir).glob("environment.yml"), None)

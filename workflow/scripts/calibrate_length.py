@@ -6,10 +6,18 @@ import numpy as np
 import xarray as xr
 
 from rmm.calibration import NoFit, calibrate, size_effect
+from rmm.continuum.refinement import RefinedBeam, first_level
 from rmm.labels import Scaling
-from rmm_workflow.continuum import RefinedBeam, first_level
-from rmm_workflow.job import run
-from rmm_workflow.variables import accuracy_warnings, both, dataset, labels, stack, variable, with_error
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import (
+    accuracy_warnings,
+    both,
+    dataset,
+    labels,
+    stack,
+    variable,
+    with_error,
+)
 
 # A size effect below this, or below the meshes' error, is not worth a model.
 _NEGLIGIBLE = 1e-3

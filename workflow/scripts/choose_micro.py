@@ -9,8 +9,8 @@ from rmm.modes import energy_ratios
 from rmm.resolved.homogenization import window_energies
 from rmm.symmetry import symmetrised
 from rmm.tensors import Array, coincide, elastic_tensor, is_above, relative_distance, relative_eigenvalues
-from rmm_workflow.job import run
-from rmm_workflow.variables import (
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import (
     TENSOR,
     accuracy_warnings,
     both,

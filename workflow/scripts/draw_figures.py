@@ -8,8 +8,8 @@ from pathlib import Path
 from rmm_workflow.figures import coupling, fields, fits, geometry, size_effect
 from rmm_workflow.figures.catalogue import FIGURES
 from rmm_workflow.figures.style import save, styled
-from rmm_workflow.job import call, logged
-from rmm_workflow.results import Results
+from rmm_workflow.jobs.job import call, logged
+from rmm_workflow.storage.results import Results
 
 _MODULES = {
     "coupling": coupling,

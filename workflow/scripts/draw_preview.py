@@ -5,10 +5,10 @@ from typing import Any
 
 from rmm.geometry.cell import Window
 from rmm.labels import Plane
-from rmm_workflow.display import length_unit
 from rmm_workflow.figures.drawing import draw_lattice, draw_specimens, label_plane, phase_colours
 from rmm_workflow.figures.style import panels, save, styled
-from rmm_workflow.job import call, logged
+from rmm_workflow.jobs.job import call, logged
+from rmm_workflow.report.display import length_unit
 from rmm_workflow.study.cell import CellSection
 
 

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from rmm_workflow import store
 from rmm_workflow.figures.style import save, styled
 from rmm_workflow.figures.sweep import sweep_figures
-from rmm_workflow.files import write_whole
-from rmm_workflow.job import call, logged
+from rmm_workflow.jobs.job import call, logged
 from rmm_workflow.report.formats import csv
 from rmm_workflow.report.sweep import sweep_summary, sweep_table
+from rmm_workflow.storage import store
+from rmm_workflow.storage.files import write_whole
 
 
 def draw_sweep(folder: Path, dpi: int, font_size: float) -> None:

@@ -7,9 +7,9 @@ import meshio
 import numpy as np
 import xarray as xr
 
-from rmm_workflow import store
-from rmm_workflow.files import write_whole
-from rmm_workflow.job import logged
+from rmm_workflow.jobs.job import logged
+from rmm_workflow.storage import store
+from rmm_workflow.storage.files import write_whole
 
 _COMPONENTS = {"stress": ["11", "22", "12"], "micro_stress": ["11", "22", "12"], "moment_stress": ["1", "2"]}
 

@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from rmm_workflow.job import run
-from rmm_workflow.store import warnings_of
-from rmm_workflow.variables import stack
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.store import warnings_of
+from rmm_workflow.storage.variables import stack
 
 
 def gather_resolved(specimens: list[xr.Dataset]) -> xr.Dataset:

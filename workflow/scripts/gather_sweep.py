@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm_workflow.job import run
-from rmm_workflow.store import warnings_of
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.store import warnings_of
+from rmm_workflow.storage.variables import labels, variable
 from rmm_workflow.study.sweep import unit_of
-from rmm_workflow.variables import labels, variable
 
 
 def gather_sweep(solved: list[xr.Dataset], points: list[dict[str, Any]], shape: list[int]) -> xr.Dataset:

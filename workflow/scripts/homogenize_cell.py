@@ -5,8 +5,8 @@ import xarray as xr
 from rmm.resolved.homogenization import homogenize, phase_fractions, voigt_reuss_bounds
 from rmm.symmetry import symmetrised
 from rmm.tensors import bending_modulus, relative_distance, shear_modulus
-from rmm_workflow.job import run
-from rmm_workflow.variables import (
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import (
     TENSOR,
     accuracy_warnings,
     dataset,

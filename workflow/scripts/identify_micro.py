@@ -9,6 +9,7 @@ import xarray as xr
 
 from rmm.calibration import NoFit, calibrate
 from rmm.continuum.material import classical_material
+from rmm.continuum.refinement import first_level
 from rmm.errors import RmmError
 from rmm.identification.identify import Identification, Identifier
 from rmm.identification.model import Model, Observation
@@ -16,11 +17,10 @@ from rmm.identification.parameters import Parameters
 from rmm.identification.quantities import ENTRIES
 from rmm.labels import LOADS, Scaling
 from rmm.tensors import Array, elastic_tensor
-from rmm_workflow.continuum import first_level
-from rmm_workflow.job import run
-from rmm_workflow.observations import measured, simulated
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.observations import measured, simulated
+from rmm_workflow.storage.variables import TENSOR, dataset, labels, stack, variable
 from rmm_workflow.study.measurements import Measurement
-from rmm_workflow.variables import TENSOR, dataset, labels, stack, variable
 
 
 def identify_micro(

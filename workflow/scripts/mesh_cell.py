@@ -8,9 +8,9 @@ import xarray as xr
 from rmm.labels import Plane
 from rmm.resolved.condensed_cell import Frame
 from rmm.resolved.refinement import refine_cell
-from rmm_workflow.job import run
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import accuracy_warnings, dataset, pack_pairs, variable
 from rmm_workflow.study.cell import CellSection
-from rmm_workflow.variables import accuracy_warnings, dataset, pack_pairs, variable
 
 
 def mesh_cell(

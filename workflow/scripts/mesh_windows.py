@@ -7,9 +7,9 @@ import xarray as xr
 
 from rmm.labels import Plane
 from rmm.resolved.refinement import refine_window
-from rmm_workflow.job import run
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import dataset, pack_pairs
 from rmm_workflow.study.cell import CellSection
-from rmm_workflow.variables import dataset, pack_pairs
 
 
 def mesh_windows(

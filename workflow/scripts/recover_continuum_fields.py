@@ -5,12 +5,12 @@ import xarray as xr
 
 from rmm.continuum.fields import continuum_fields
 from rmm.continuum.material import classical_material, sized_material
+from rmm.continuum.refinement import calibrated_material, first_level
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.labels import Scaling
-from rmm_workflow.continuum import calibrated_material, first_level
-from rmm_workflow.field_loads import FIELD_LOADS, amplitudes, field_variables
-from rmm_workflow.job import run
-from rmm_workflow.variables import dataset, labels, variable
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
+from rmm_workflow.storage.variables import dataset, labels, variable
 
 _COUPLINGS = ["left", "right", "none", "both"]
 # The paper's L_c = 1000 m over its edge of 19 mm: the limit of a large L_c for any cell.

@@ -6,9 +6,9 @@ import xarray as xr
 from rmm.resolved.fields import ResolvedFields, resolved_fields
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
-from rmm_workflow.field_loads import FIELD_LOADS, amplitudes, field_variables
-from rmm_workflow.job import run
-from rmm_workflow.variables import dataset, unpack_mesh, variable
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
+from rmm_workflow.storage.variables import dataset, unpack_mesh, variable
 
 _MOST_TRIANGLES = 150_000
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rmm_workflow.job import call, logged
+from rmm_workflow.jobs.job import call, logged
 from rmm_workflow.scripts.draw_figures import draw_figures
 from rmm_workflow.scripts.draw_sweep import draw_sweep
 from rmm_workflow.scripts.write_report import write_report

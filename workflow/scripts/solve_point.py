@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from rmm.errors import RmmError
-from rmm_workflow.job import call, run
+from rmm_workflow.jobs.job import call, run
 from rmm_workflow.scripts.calibrate_length import calibrate_length
 from rmm_workflow.scripts.choose_micro import choose_micro
 from rmm_workflow.scripts.homogenize_cell import homogenize_cell
@@ -20,8 +20,8 @@ from rmm_workflow.scripts.mesh_windows import mesh_windows
 from rmm_workflow.scripts.solve_cluster import solve_cluster
 from rmm_workflow.scripts.solve_specimen import solve_specimen
 from rmm_workflow.scripts.validate_model import validate_model
-from rmm_workflow.store import warnings_of
-from rmm_workflow.variables import dataset, labels, stack, variable
+from rmm_workflow.storage.store import warnings_of
+from rmm_workflow.storage.variables import dataset, labels, stack, variable
 
 
 def solve_point(settings: dict[str, Any], drawing: Path | None = None) -> xr.Dataset:

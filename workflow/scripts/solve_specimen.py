@@ -7,9 +7,17 @@ from rmm.geometry.mesh import Mesh
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
 from rmm.tensors import Array
-from rmm_workflow.job import run
-from rmm_workflow.resources import machine_memory_mb, refuse_if_too_large
-from rmm_workflow.variables import accuracy_warnings, both, dataset, labels, unpack_pair, variable, with_error
+from rmm_workflow.jobs.job import run
+from rmm_workflow.jobs.resources import machine_memory_mb, refuse_if_too_large
+from rmm_workflow.storage.variables import (
+    accuracy_warnings,
+    both,
+    dataset,
+    labels,
+    unpack_pair,
+    variable,
+    with_error,
+)
 
 
 def solve_specimen(

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 from rmm.continuum.material import classical_material, sized_material
+from rmm.continuum.refinement import first_level
 from rmm.continuum.specimens import ContinuumBeam, scattered
 from rmm.errors import RmmError
 from rmm.tensors import coincide
-from rmm_workflow.continuum import first_level
-from rmm_workflow.job import run
-from rmm_workflow.variables import dataset, labels, variable
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import dataset, labels, variable
 
 _CHOICES, _LOADS, _COUPLINGS = ["beta", "cosserat"], ["rotation", "moment"], ["both", "left", "right", "none"]
 

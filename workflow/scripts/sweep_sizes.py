@@ -3,11 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from rmm.continuum.refinement import RefinedBeam
 from rmm.labels import Scaling
 from rmm.tensors import is_above
-from rmm_workflow.continuum import RefinedBeam
-from rmm_workflow.job import run
-from rmm_workflow.variables import dataset, variable
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import dataset, variable
 
 _LENGTH_FACTORS, _MODULUS_FACTORS = np.array([0.5, 0.75, 1, 1.5, 2]), np.array([0.25, 0.5, 1, 2, 4])
 

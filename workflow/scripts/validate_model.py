@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
+from rmm.continuum.refinement import RefinedBeam
 from rmm.labels import Scaling
-from rmm_workflow.continuum import RefinedBeam
-from rmm_workflow.job import run
-from rmm_workflow.variables import accuracy_warnings, dataset, labels, stack, variable, with_error
+from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, stack, variable, with_error
 
 _CANTILEVER_COUPLINGS = {"partial": "partial", "all": "all", "ends": "both"}
 

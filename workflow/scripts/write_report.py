@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from rmm_workflow.files import write_whole
-from rmm_workflow.job import logged
+from rmm_workflow.jobs.job import logged
 from rmm_workflow.report.page import report_page
 from rmm_workflow.report.parameters import parameters_json, summary
-from rmm_workflow.results import Results
+from rmm_workflow.storage.files import write_whole
+from rmm_workflow.storage.results import Results
 
 
 def write_report(folder: Path, input_warnings: list[str]) -> None:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from rmm_workflow.files import write_whole
-from rmm_workflow.job import logged
+from rmm_workflow.jobs.job import logged
 from rmm_workflow.report.formats import csv
 from rmm_workflow.report.tables import all_tables
-from rmm_workflow.results import Results
+from rmm_workflow.storage.files import write_whole
+from rmm_workflow.storage.results import Results
 
 
 def write_tables(folder: Path) -> None:

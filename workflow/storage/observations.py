@@ -8,8 +8,8 @@ import xarray as xr
 from rmm.errors import InputError
 from rmm.identification.model import Observation
 from rmm.loads import macro_stiffness
+from rmm_workflow.storage.variables import both
 from rmm_workflow.study.measurements import Measurement
-from rmm_workflow.variables import both
 
 
 def simulated(data: xr.Dataset, name: str, dim: str, uncertainty: float | None) -> list[Observation]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import xarray as xr
 
-from rmm_workflow import store
-from rmm_workflow.files import ResultError
+from rmm_workflow.storage import store
+from rmm_workflow.storage.files import ResultError
 
 
 @dataclass(frozen=True)

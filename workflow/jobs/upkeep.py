@@ -10,7 +10,7 @@ from typing import Any
 
 import h5py
 
-from rmm_workflow.files import PARTIAL
+from rmm_workflow.storage.files import PARTIAL
 
 _FOR_PEOPLE = {
     "study": ["figures", "tables", "fields", "report.html", "parameters.json", "summary.txt", "preview.png"],

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rmm_workflow import recipes
+from rmm_workflow.jobs import recipes
 from rmm_workflow.study.load import LoadedStudy
 from rmm_workflow.study.model import Study
 

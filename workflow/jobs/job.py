@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import xarray as xr
 
 from rmm.errors import RmmError
-from rmm_workflow import store
+from rmm_workflow.storage import store
 
 _Result = TypeVar("_Result")
 _log = logging.getLogger("rmm")

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from rmm.tensors import Array, bending_modulus
-from rmm_workflow.variables import variable
+from rmm_workflow.storage.variables import variable
 
 FIELD_LOADS = ("rotation", "cantilever")
 #: The largest strain of a beam of C_macro under these loads.

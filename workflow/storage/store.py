@@ -13,7 +13,7 @@ from typing import Any
 
 import xarray as xr
 
-from rmm_workflow.files import ResultError, damaged, write_whole
+from rmm_workflow.storage.files import ResultError, damaged, write_whole
 
 FORMAT_VERSION = 1
 _LIBRARIES = [

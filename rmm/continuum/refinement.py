@@ -1,4 +1,4 @@
-"""How the scripts choose the continuum's mesh and meet the tolerance on it."""
+"""The continuum's error control: meshes refined until they meet a tolerance."""
 
 from functools import lru_cache
 

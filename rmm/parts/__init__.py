@@ -1,0 +1,1 @@
+"""Parts of any outline, resolved and as continua."""

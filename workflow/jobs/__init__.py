@@ -1,0 +1,1 @@
+"""How a rule runs: its recipe, whether it is due, its resources and its log."""

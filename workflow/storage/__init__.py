@@ -1,0 +1,1 @@
+"""Results as NetCDF: writing whole files, labelled variables, and reading a folder."""
