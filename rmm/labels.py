@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-Load = Literal["rotation", "moment", "shear", "cantilever"]
+Load = Literal["rotation", "moment", "shear", "cantilever", "three_point"]
 Choice = Literal["loewner", "matrix", "beta", "cosserat"]
 Scaling = Literal["per_cell_count", "constant"]
 Plane = Literal["strain", "stress"]
@@ -10,7 +10,9 @@ WindowName = Literal[
     "centred", "corner", "rotated_centred", "rotated_corner", "shifted_x", "shifted_y", "rotated_shifted"
 ]
 
-LOADS: tuple[Load, ...] = get_args(Load)
+ALL_LOADS: tuple[Load, ...] = get_args(Load)
+#: Those that a study solves unless it says otherwise.
+LOADS = ALL_LOADS[:4]
 CHOICES: tuple[Choice, ...] = get_args(Choice)
 LOEWNER_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:4]
 BETA_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:6]

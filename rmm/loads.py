@@ -4,13 +4,13 @@ A specimen is `height` × `length`, per unit thickness; x runs from 0 to `length
 """
 
 from rmm.errors import InputError
-from rmm.labels import LOADS
+from rmm.labels import ALL_LOADS
 from rmm.tensors import Array, bending_modulus
 
 
 def check_load(load: str) -> None:
-    if load not in LOADS:
-        raise InputError(f"unknown load {load!r}; choose from {', '.join(LOADS)}")
+    if load not in ALL_LOADS:
+        raise InputError(f"unknown load {load!r}; choose from {', '.join(ALL_LOADS)}")
 
 
 def macro_stiffness(load: str, C_macro: Array, height: float, length: float) -> float:
@@ -19,7 +19,12 @@ def macro_stiffness(load: str, C_macro: Array, height: float, length: float) -> 
     if load == "shear":
         return float(C_macro[2, 2] * length / height)
     rigidity = bending_modulus(C_macro) * height**3 / 12
-    return 3 * rigidity / length**3 if load == "cantilever" else rigidity
+    return rigidity * {"cantilever": 3 / length**3, "three_point": 48 / length**3}.get(load, 1)
+
+
+def default_aspect(cell_aspect: float) -> int:
+    """The cells along for each cell across that bring a specimen nearest to 12:1, given a cell's width over height."""
+    return max(round(12 / cell_aspect), 1)
 
 
 def flexural_rigidity(moment: float, deflection: float, length: float) -> float:
