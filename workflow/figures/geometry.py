@@ -19,8 +19,8 @@ from rmm_workflow.figures.drawing import (
 )
 from rmm_workflow.figures.style import COLOURS, panels, shared_legend
 from rmm_workflow.report.display import length_unit
+from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results
-from rmm_workflow.storage.variables import unpack_mesh
 
 _LENGTH, _HEIGHT = 12, 2
 

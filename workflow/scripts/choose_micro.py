@@ -10,13 +10,13 @@ from rmm.resolved.homogenization import window_energies
 from rmm.symmetry import symmetrised
 from rmm.tensors import Array, coincide, elastic_tensor, is_above, relative_distance, relative_eigenvalues
 from rmm_workflow.jobs.job import run
+from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import (
     TENSOR,
     accuracy_warnings,
     both,
     dataset,
     labels,
-    unpack_pair,
     variable,
     with_error,
 )

@@ -6,15 +6,8 @@ from rmm.resolved.homogenization import homogenize, phase_fractions, voigt_reuss
 from rmm.symmetry import symmetrised
 from rmm.tensors import bending_modulus, relative_distance, shear_modulus
 from rmm_workflow.jobs.job import run
-from rmm_workflow.storage.variables import (
-    TENSOR,
-    accuracy_warnings,
-    dataset,
-    labels,
-    unpack_pair,
-    variable,
-    with_error,
-)
+from rmm_workflow.storage.meshes import unpack_pair
+from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, labels, variable, with_error
 
 
 def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:

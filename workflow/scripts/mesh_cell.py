@@ -9,7 +9,8 @@ from rmm.labels import Plane
 from rmm.resolved.condensed_cell import Frame
 from rmm.resolved.refinement import refine_cell
 from rmm_workflow.jobs.job import run
-from rmm_workflow.storage.variables import accuracy_warnings, dataset, pack_pairs, variable
+from rmm_workflow.storage.meshes import pack_pairs
+from rmm_workflow.storage.variables import accuracy_warnings, dataset, variable
 from rmm_workflow.study.cell import CellSection
 
 

@@ -8,7 +8,8 @@ import xarray as xr
 from rmm.labels import Plane
 from rmm.resolved.refinement import refine_window
 from rmm_workflow.jobs.job import run
-from rmm_workflow.storage.variables import dataset, pack_pairs
+from rmm_workflow.storage.meshes import pack_pairs
+from rmm_workflow.storage.variables import dataset
 from rmm_workflow.study.cell import CellSection
 
 

@@ -8,7 +8,8 @@ from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
 from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
-from rmm_workflow.storage.variables import dataset, unpack_mesh, variable
+from rmm_workflow.storage.meshes import unpack_mesh
+from rmm_workflow.storage.variables import dataset, variable
 
 _MOST_TRIANGLES = 150_000
 

@@ -7,7 +7,8 @@ from rmm.modes import energy_ratios
 from rmm.resolved.lattice import Lattice
 from rmm_workflow.jobs.job import run
 from rmm_workflow.jobs.resources import machine_memory_mb, refuse_if_too_large
-from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, unpack_pair, with_error
+from rmm_workflow.storage.meshes import unpack_pair
+from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, with_error
 
 
 def solve_cluster(mesh: xr.Dataset, macro: xr.Dataset, n: int, tolerance: float) -> xr.Dataset:

@@ -9,15 +9,8 @@ from rmm.resolved.specimens import Specimen
 from rmm.tensors import Array
 from rmm_workflow.jobs.job import run
 from rmm_workflow.jobs.resources import machine_memory_mb, refuse_if_too_large
-from rmm_workflow.storage.variables import (
-    accuracy_warnings,
-    both,
-    dataset,
-    labels,
-    unpack_pair,
-    variable,
-    with_error,
-)
+from rmm_workflow.storage.meshes import unpack_pair
+from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, labels, variable, with_error
 
 
 def solve_specimen(

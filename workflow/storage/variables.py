@@ -1,4 +1,4 @@
-"""Labelled variables, and the meshes and errors inside datasets."""
+"""Labelled variables and their errors."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-
-from rmm.geometry.mesh import Mesh
 
 TENSOR = ("i", "j")
 _VOIGT = "Voigt index: 0 is 11, 1 is 22, 2 is 12 with engineering shear"
@@ -76,56 +74,3 @@ def accuracy_warnings(what: str, errors: ArrayLike, tolerance: float) -> list[st
 def stack(parts: Sequence[xr.Dataset]) -> xr.Dataset:
     """Datasets of one size each, along n."""
     return xr.concat(parts, "n", data_vars="minimal", coords="minimal", compat="override", join="exact")
-
-
-def pack_pairs(pairs: Mapping[str, tuple[Mesh, Mesh]]) -> dict[str, xr.Variable]:
-    """Fine and coarse meshes of one cell, end to end, as `unpack_pair` reads them."""
-    meshes: dict[str, Mesh] = {}
-    for name, (fine, coarse) in pairs.items():
-        meshes |= {name: fine, f"{name}_coarse": coarse}
-    parts = list(meshes.values())
-    return {
-        "mesh": labels("mesh", list(meshes), "name of the mesh"),
-        "node_count": variable("mesh", [len(part.points) for part in parts], "nodes of the mesh"),
-        "triangle_count": variable("mesh", [len(part.triangles) for part in parts], "triangles of the mesh"),
-        "square_edge": variable(
-            "mesh", [part.edge for part in parts], "edge of the meshed square, in cell edges"
-        ),
-        "square_angle": variable(
-            "mesh", [part.angle for part in parts], "turn of the meshed square", "degree"
-        ),
-        "points": variable(
-            ("node", "xy"), np.vstack([part.points for part in parts]), "position in cell edges"
-        ),
-        "triangles": variable(
-            ("triangle", "corner"),
-            np.vstack([part.triangles for part in parts]),
-            "nodes within the mesh, in Gmsh's order",
-        ),
-        "phases": variable(
-            "triangle", np.concatenate([part.phases for part in parts]), "phase; 0 is the matrix"
-        ),
-        "C_phase": variable(
-            ("phase", *TENSOR), parts[0].tensors, "tensor of each phase, zero for a void", "Pa"
-        ),
-    }
-
-
-def unpack_mesh(data: xr.Dataset, name: str) -> Mesh:
-    index = list(data.mesh.values).index(name)
-    nodes, triangles = (
-        slice(int(counts[:index].sum()), int(counts[: index + 1].sum()))
-        for counts in (data.node_count.values, data.triangle_count.values)
-    )
-    return Mesh(
-        data.points.values[nodes],
-        data.triangles.values[triangles],
-        data.phases.values[triangles],
-        data.C_phase.values,
-        float(data.square_edge[index]),
-        float(data.square_angle[index]),
-    )
-
-
-def unpack_pair(data: xr.Dataset, name: str = "cell") -> tuple[Mesh, Mesh]:
-    return unpack_mesh(data, name), unpack_mesh(data, f"{name}_coarse")
