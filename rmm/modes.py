@@ -41,12 +41,15 @@ def cluster_modes(C: Array) -> dict[str, Array]:
     return {name: mode / np.linalg.norm(mode) for name, mode in modes.items()}
 
 
-def homogeneous_energies(C: Array, edge: float) -> Array:
-    """Twice the energy of a homogeneous square about its centre, as a quadratic form of the amplitudes."""
-    return edge**2 * np.kron(np.diag([1, edge**2 / 12, edge**2 / 12]), C)
+def homogeneous_energies(C: Array, edge: float, width: float | None = None) -> Array:
+    """Twice the energy of a homogeneous `width` × `edge` about its centre, as a form of the amplitudes."""
+    width = width or edge
+    return width * edge * np.kron(np.diag([1, width**2 / 12, edge**2 / 12]), C)
 
 
-def energy_ratios(energies: Array, C_macro: Array, edge: float) -> dict[str, float]:
-    """For each cluster mode, a square's energy over that of the same square made of C_macro."""
-    reference = homogeneous_energies(C_macro, edge)
+def energy_ratios(
+    energies: Array, C_macro: Array, edge: float, width: float | None = None
+) -> dict[str, float]:
+    """For each cluster mode, a rectangle's energy over that of the same rectangle made of C_macro."""
+    reference = homogeneous_energies(C_macro, edge, width)
     return {name: float(a @ energies @ a / (a @ reference @ a)) for name, a in cluster_modes(C_macro).items()}

@@ -1,8 +1,7 @@
 """The unit cell, and square windows cut from its lattice."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import shapely
@@ -27,25 +26,26 @@ class Inclusion:
 
 @dataclass(frozen=True)
 class Window:
-    """A square whose `edge` and `centre` are in cell edges, turned by `angle` degrees."""
+    """A rectangle `width` × `edge` about `centre`, in cell heights, turned by `angle` degrees."""
 
     edge: float = 1.0
     centre: tuple[float, float] = (0.0, 0.0)
     angle: float = 0.0
+    width: float = 1.0
 
     def shape(self) -> Shape:
-        return rectangle(self.edge, self.edge, self.angle)
+        return rectangle(self.width, self.edge, self.angle)
 
 
 # Centres count from the first inclusion, so that the windows do not depend on where the lattice is cut.
 WINDOWS = {
     "centred": Window(),
     "corner": Window(centre=(0.5, 0.5)),
-    "rotated_centred": Window(2**0.5, (0.0, 0.0), 45.0),
-    "rotated_corner": Window(2**0.5, (0.5, 0.5), 45.0),
+    "rotated_centred": Window(2**0.5, (0.0, 0.0), 45.0, 2**0.5),
+    "rotated_corner": Window(2**0.5, (0.5, 0.5), 45.0, 2**0.5),
     "shifted_x": Window(centre=(0.5, 0.0)),
     "shifted_y": Window(centre=(0.0, 0.5)),
-    "rotated_shifted": Window(2**0.5, (0.5, 0.0), 45.0),
+    "rotated_shifted": Window(2**0.5, (0.5, 0.0), 45.0, 2**0.5),
 }
 
 
@@ -61,11 +61,19 @@ class Copy:
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    """A square of tensor `matrix` with inclusions, which wrap round where they cross its edge."""
+    """A rectangle `width` × `edge` of tensor `matrix`, or void if None, with inclusions that wrap round.
+
+    A later inclusion covers an earlier one. With `stagger`, every second row is shifted by half a width.
+    `offset` moves the pattern under the cut.
+    """
 
     edge: float
-    matrix: Array
+    matrix: Array | None
     inclusions: Sequence[Inclusion] = ()
+    _: KW_ONLY
+    width: float | None = None
+    stagger: bool = False
+    offset: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
         if not 0 < self.edge < np.inf:
@@ -77,12 +85,16 @@ class Cell:
                 raise InputError(
                     f"inclusions[{number}] spans {extent:.3g} cell edges, outside 0.0001 to 4: check its units"
                 )
-        self._refuse_overlaps()
+
+    @property
+    def aspect(self) -> float:
+        """The width over the height."""
+        return 1.0 if self.width is None else self.width / self.edge
 
     def tensors(self) -> Array:
         """Each phase's tensor, zero for a void."""
-        filled = (np.zeros((3, 3)) if i.material is None else i.material for i in self.inclusions)
-        return np.array([self.matrix, *filled])
+        materials = [self.matrix, *(inclusion.material for inclusion in self.inclusions)]
+        return np.array([np.zeros((3, 3)) if material is None else material for material in materials])
 
     def window(self, name: str) -> Window:
         """The named window, with its centre counted from the cell's."""
@@ -90,8 +102,8 @@ class Cell:
             raise InputError(f"unknown window {name!r}; choose from {', '.join(WINDOWS)}")
         window = WINDOWS[name]
         x, y = self.inclusions[0].position if self.inclusions else (0.0, 0.0)
-        centre = (window.centre[0] + x / self.edge, window.centre[1] + y / self.edge)
-        return Window(window.edge, centre, window.angle)
+        x, y = np.add((x, y), self.offset) / self.edge + np.multiply(window.centre, (self.aspect, 1))
+        return Window(window.edge, (x, y), window.angle, window.width * self.aspect)
 
     def copies(self, window: Window, margin: float) -> list[Copy]:
         """The copies within `margin` of the window, placed about the window's centre."""
@@ -99,21 +111,15 @@ class Cell:
         for phase, inclusion in enumerate(self.inclusions, start=1):
             shape = inclusion.shape.scaled(1 / self.edge)
             outline = shape.outline()
-            position = np.array(inclusion.position) / self.edge - window.centre
+            position = np.add(inclusion.position, self.offset) / self.edge - window.centre
             low, high = np.reshape(outline.bounds, (2, 2)) + position
-            reach = frame.bounds[2] + margin
-            first, last = np.ceil(-reach - high).astype(int), np.floor(reach - low).astype(int)
-            for step in product(range(first[0], last[0] + 1), range(first[1], last[1] + 1)):
+            reach, period = np.array(frame.bounds[2:]) + margin, np.array([self.aspect, 1])
+            first, last = np.ceil((-reach - high) / period), np.floor((reach - low) / period)
+            columns, rows = np.meshgrid(
+                np.arange(first[0] - 1, last[0] + 1), np.arange(first[1], last[1] + 1)
+            )
+            for step in np.dstack([columns + self.stagger * (rows % 2) / 2, rows]).reshape(-1, 2) * period:
                 moved = shapely.affinity.translate(outline, *(position + step))
                 if frame.dwithin(moved, margin):
                     found.append(Copy(phase, shape, position + step, moved))
         return found
-
-    def _refuse_overlaps(self) -> None:
-        copies = self.copies(Window(), TOUCHING)
-        outlines = np.array([copy.outline for copy in copies], dtype=object)
-        for i, j in shapely.STRtree(outlines).query(outlines, predicate="intersects").T:
-            if i < j and outlines[i].intersection(outlines[j]).area > 1e-10:
-                a, b = copies[i].phase - 1, copies[j].phase - 1
-                other = "its own copy in the next cell" if a == b else f"inclusions[{b}]"
-                raise InputError(f"inclusions[{a}] overlaps {other}; shapes may touch but not overlap")

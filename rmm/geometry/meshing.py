@@ -12,7 +12,7 @@ from rmm.errors import InputError, RmmError
 from rmm.geometry.cell import TOUCHING, Cell, Copy, Window
 from rmm.geometry.connectivity import refuse_loose_parts
 from rmm.geometry.mesh import SIDES, Mesh
-from rmm.geometry.shapes import Ellipse, Shape
+from rmm.geometry.shapes import Ellipse, Shape, rectangle
 from rmm.geometry.sizing import size_field
 from rmm.tensors import Array
 
@@ -34,7 +34,7 @@ class MeshingError(RmmError):
 
 def mesh_cell(cell: Cell, size: float = DEFAULT_SIZE) -> Mesh:
     """The cell with matching nodes on opposite edges. `size` is the largest element, in cell edges."""
-    mesh = _mesh(cell, Window(), size, periodic=True)
+    mesh = _mesh(cell, Window(width=cell.aspect), size, periodic=True)
     refuse_loose_parts(mesh)
     return mesh
 
@@ -54,12 +54,12 @@ def _mesh(cell: Cell, window: Window, size: float, periodic: bool) -> Mesh:
         for option, value in _OPTIONS.items():
             gmsh.option.setNumber(option, value)
         try:
-            phase_of = _cut_window(geometry, window, copies)
+            phase_of = _cut_window(geometry, window, copies, periodic and cell.stagger)
             if periodic:
-                _match_opposite_edges()
+                _match_opposite_edges(cell)
             gmsh.model.mesh.setSizeCallback(lambda dim, tag, x, y, z, lc: min(lc, field(x, y)))
             geometry.generate_mesh(dim=2, order=2)
-            mesh = _read_mesh(phase_of, cell.tensors(), window)
+            mesh = _read_mesh(phase_of, cell.tensors(), window, periodic and cell.stagger)
         except Exception as error:  # gmsh raises nothing narrower
             raise MeshingError(f"Gmsh could not mesh the cell: {error}") from error
     _check_areas(mesh, window, copies)
@@ -71,13 +71,17 @@ def _mesh(cell: Cell, window: Window, size: float, periodic: bool) -> Mesh:
     return mesh
 
 
-def _cut_window(geometry: Any, window: Window, copies: Sequence[Copy]) -> dict[int, int]:
+def _cut_window(geometry: Any, window: Window, copies: Sequence[Copy], halved: bool) -> dict[int, int]:
     """Split the window along the inclusions, and return each piece's phase."""
-    frame = _add_surface(geometry, window.shape(), np.zeros(2))
+    half, shifts = rectangle(window.width / 2, 1), np.array([[-1, 0], [1, 0]]) * window.width / 4
+    frames = [
+        _add_surface(geometry, *part)
+        for part in ([(half, shift) for shift in shifts] if halved else [(window.shape(), np.zeros(2))])
+    ]
     tools = [_add_surface(geometry, copy.shape, copy.offset) for copy in copies]
-    pieces, children = gmsh.model.occ.fragment([frame], tools) if tools else ([frame], [[frame]])
-    phase_of = {tag: 0 for _, tag in children[0]}
-    for copy, parts in zip(copies, children[1:], strict=True):
+    pieces, children = gmsh.model.occ.fragment(frames, tools) if tools or halved else (frames, [frames])
+    phase_of = {tag: 0 for parts in children[: len(frames)] for _, tag in parts}
+    for copy, parts in zip(copies, children[len(frames) :], strict=True):
         phase_of.update({tag: copy.phase for _, tag in parts if tag in phase_of})
     gmsh.model.occ.remove([piece for piece in pieces if piece[1] not in phase_of], recursive=True)
     geometry.synchronize()
@@ -111,20 +115,18 @@ def _add_loop(loop: Array) -> int:
     return occ.addCurveLoop(sides)
 
 
-def _match_opposite_edges() -> None:
-    curves = [tag for _, tag in gmsh.model.getEntities(1)]
-    centres = np.array([gmsh.model.occ.getCenterOfMass(1, tag) for tag in curves])
-    for axis in (0, 1):
+def _match_opposite_edges(cell: Cell) -> None:
+    curves = np.array([tag for _, tag in gmsh.model.getEntities(1)])
+    centres = np.array([gmsh.model.occ.getCenterOfMass(1, tag)[:2] for tag in curves])
+    ups = [(-cell.aspect / 2, 1), (cell.aspect / 2, 1)] if cell.stagger else [(0, 1)]
+    for step in [(cell.aspect, 0), *ups]:
         shift = np.eye(4)
-        shift[axis, 3] = 1
-        low, high = (np.flatnonzero(np.abs(centres[:, axis] - side) < TOUCHING / 10) for side in (-0.5, 0.5))
-        low, high = (edge[np.argsort(centres[edge, 1 - axis])] for edge in (low, high))
-        if len(low) != len(high):
-            raise MeshingError("a shape grazes the cell's edge; move it slightly")
-        gmsh.model.mesh.setPeriodic(1, [curves[i] for i in high], [curves[i] for i in low], shift.ravel())
+        shift[:2, 3] = step
+        high, low = np.nonzero(np.abs(centres[:, None] - centres - step).max(axis=2) < TOUCHING / 10)
+        gmsh.model.mesh.setPeriodic(1, curves[high], curves[low], shift.ravel())
 
 
-def _read_mesh(phase_of: dict[int, int], tensors: Array, window: Window) -> Mesh:
+def _read_mesh(phase_of: dict[int, int], tensors: Array, window: Window, stagger: bool) -> Mesh:
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     points = np.zeros((int(tags.max()) + 1, 2))
     points[tags] = coordinates.reshape(-1, 3)[:, :2]
@@ -132,7 +134,16 @@ def _read_mesh(phase_of: dict[int, int], tensors: Array, window: Window) -> Mesh
         gmsh.model.mesh.getElementsByType(_QUADRATIC_TRIANGLE, tag)[1].reshape(-1, 6) for tag in phase_of
     ]
     phases = np.repeat(list(phase_of.values()), [len(piece) for piece in pieces])
-    return Mesh(points, np.vstack(pieces).astype(np.intp), phases, tensors, window.edge, window.angle)
+    return Mesh(
+        points,
+        np.vstack(pieces).astype(np.intp),
+        phases,
+        tensors,
+        window.edge,
+        window.angle,
+        window.width,
+        stagger,
+    )
 
 
 def _check_areas(mesh: Mesh, window: Window, copies: Sequence[Copy]) -> None:
@@ -142,9 +153,10 @@ def _check_areas(mesh: Mesh, window: Window, copies: Sequence[Copy]) -> None:
     swept = 4 * (start.conj() * middle + middle.conj() * end) - start.conj() * end
     areas = np.bincount(mesh.phases, np.abs(swept.imag.sum(axis=1)) / 6, len(mesh.tensors))
     expected, frame = np.zeros(len(areas)), window.shape().outline()
-    for copy in copies:
+    for copy in reversed(copies):
         expected[copy.phase] += copy.outline.intersection(frame).area
-    expected[0] = frame.area - expected.sum()
+        frame = frame.difference(copy.outline)
+    expected[0] = frame.area
     if not np.allclose(areas, expected, rtol=0.03, atol=2e-3):
         raise MeshingError(f"the meshed phases have areas {areas.round(4)}, not {expected.round(4)}")
 

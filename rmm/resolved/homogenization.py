@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from rmm.geometry.mesh import ON_EDGE, Mesh, unknowns
+from rmm.geometry.mesh import Mesh, unknowns
 from rmm.linalg import extend, solve_sparse
 from rmm.modes import mode_displacements
 from rmm.resolved.elasticity import Elements, label_points
@@ -11,20 +11,19 @@ from rmm.tensors import Array
 
 
 def homogenize(mesh: Mesh) -> Array:
-    """C_macro: ε·C_macro·ε = min over periodic w of ∫ (ε + ε(w))·C·(ε + ε(w)) dA."""
+    """C_macro: ε·C_macro·ε = min over periodic w of the mean of (ε + ε(w))·C·(ε + ε(w))."""
     K = Elements(mesh).stiffness()
-    wrapped = np.where(mesh.points > 0.5 - ON_EDGE, mesh.points - 1, mesh.points)
-    masters = unknowns(label_points(wrapped))
+    masters = unknowns(label_points(mesh.wrapped_points()))
     # Without its first node's columns, T also removes the translations.
     T = sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
     u = mode_displacements(mesh.points)[:, :3]
     u += T @ solve_sparse(T.T @ K @ T, -T.T @ (K @ u), "the periodic cell problem")
-    return _energies(K, u)
+    return _energies(K, u) / mesh.area
 
 
 def phase_fractions(mesh: Mesh) -> Array:
-    """The share of the square that each solid phase fills."""
-    return np.bincount(mesh.phases, Elements(mesh).weights.sum(axis=1), len(mesh.tensors)) / mesh.edge**2
+    """The share of the frame that each solid phase fills."""
+    return np.bincount(mesh.phases, Elements(mesh).weights.sum(axis=1), len(mesh.tensors)) / mesh.area
 
 
 def voigt_reuss_bounds(mesh: Mesh) -> tuple[Array, Array]:

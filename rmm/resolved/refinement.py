@@ -73,7 +73,7 @@ def _probe_cell(mesh: Mesh) -> Probe:
     C, lattice, ratios = homogenize(mesh), Lattice(mesh), []
     for n in (1, 2):
         specimen = Specimen(lattice, n)
-        ratios.append(energy_ratios(lattice.clamped_energies(n, n), C, n)["bending_x"])
+        ratios.append(energy_ratios(lattice.clamped_energies(n, n), C, n, n * mesh.width)["bending_x"])
         with suppress(NoLoadPath):
             ratios += [specimen.stiffness_ratio(load, C) for load in LOADS]
     return C, ratios
@@ -81,5 +81,5 @@ def _probe_cell(mesh: Mesh) -> Probe:
 
 def _probe_window(mesh: Mesh) -> Probe:
     energies = window_energies(mesh)
-    tensor = energies[:3, :3] / mesh.edge**2
-    return tensor, [energy_ratios(energies, tensor, mesh.edge)["bending_x"]]
+    tensor = energies[:3, :3] / mesh.area
+    return tensor, [energy_ratios(energies, tensor, mesh.edge, mesh.width)["bending_x"]]
