@@ -1,0 +1,39 @@
+"""The standard tests, at scale 1: their thinnest member is one cell across, so the scale is n."""
+
+from rmm.parts.part import Grip, Part
+from rmm.parts.tiling import Point
+
+_MOVE = 1e-3
+
+
+def _box(columns: int, rows: int) -> list[Point]:
+    return [(0, 0), (columns, 0), (columns, rows), (0, rows)]
+
+
+def _between_ends(columns: int, u: Point) -> Part:
+    return Part(_box(columns, 1), [Grip((0, 0), (0, 1), (0, 0)), Grip((columns, 0), (columns, 1), u)])
+
+
+def _on_its_base(columns: int, rows: int, stretch: tuple[int, int], u: Point, *holes: list[Point]) -> Part:
+    top = Grip((stretch[0], rows), (stretch[1], rows), u)
+    return Part(_box(columns, rows), [Grip((0, 0), (columns, 0), (0, 0)), top], holes=holes)
+
+
+#: A material is fitted to these.
+FITTED = {
+    "tension": _between_ends(4, (_MOVE, 0)),
+    "guided_slender": _between_ends(6, (0, _MOVE)),
+    "guided_short": _between_ends(2, (0, _MOVE)),
+    "lap_shear": _on_its_base(4, 1, (0, 4), (_MOVE, 0)),
+    "compression": _on_its_base(1, 1, (0, 1), (0, -_MOVE)),
+}
+#: It is judged by these, which no fit sees.
+UNSEEN = {
+    "bracket": Part(
+        [(0, 0), (4, 0), (4, 1), (1, 1), (1, 4), (0, 4)],
+        [Grip((0, 4), (1, 4), (0, 0)), Grip((4, 0), (4, 1), (_MOVE, -_MOVE))],
+    ),
+    "frame": _on_its_base(4, 4, (0, 4), (_MOVE, 0), [(1, 1), (3, 1), (3, 3), (1, 3)]),
+    "punch": _on_its_base(3, 2, (1, 2), (0, -_MOVE)),
+}
+STANDARD_PARTS = FITTED | UNSEEN
