@@ -61,9 +61,9 @@ def calibrate(
 
     @lru_cache(maxsize=1)
     def model(log_modulus: float) -> tuple[Array, Array]:
-        responses = [(beam.respond(material), material.curvature) for material in materials(log_modulus)]
+        responses = [(beam.respond(material), material.curvatures) for material in materials(log_modulus)]
         values = np.array([response.ratios[0] for response, _ in responses])
-        return values, values * [g * np.trace(response.gradients[0, CURL, CURL]) for response, g in responses]
+        return values, values * [g @ response.gradients[0].diagonal()[CURL] for response, g in responses]
 
     def strip_cost(log_modulus: float) -> float:
         return float(np.sum(([strip_bending_ratio(m) for m in materials(log_modulus)] / targets - 1) ** 2))

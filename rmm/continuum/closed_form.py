@@ -7,9 +7,9 @@ from rmm.tensors import bending_modulus
 
 
 def layer_thickness(material: Material) -> float:
-    """ℓ, with ℓ² = g·(E_m − E_M)/E_m²."""
+    """ℓ, with ℓ² = g·(E_m − E_M)/E_m². Bending along x curls the first row of P alone."""
     E_M, E_m = bending_modulus(material.C_macro), bending_modulus(material.C_micro)
-    return float(np.sqrt(material.curvature * max(E_m - E_M, 0)) / E_m)
+    return float(np.sqrt(material.curvatures[0] * max(E_m - E_M, 0)) / E_m)
 
 
 def strip_bending_ratio(material: Material, height: float = 1.0) -> float:

@@ -1,5 +1,6 @@
 """The model's parameters and energy density."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,16 +16,26 @@ SYM_Q, SYM_P, SKEW, CURL = slice(0, 3), slice(3, 6), 6, slice(7, 9)
 
 @dataclass(frozen=True, eq=False)
 class Material:
-    """2W = sym Q·C_e·sym Q + sym P·C_micro·sym P + 2·μ_c·|skew Q|² + curvature·|Curl P|², Q = P − ∇u."""
+    """2W = sym Q·C_e·sym Q + sym P·C_micro·sym P + 2·μ_c·|skew Q|² + Σ g_i·(Curl P)_i², Q = P − ∇u.
+
+    `curvature` is g: one number, or one for each row of P.
+    """
 
     C_macro: Array
     C_micro: Array
-    curvature: float
+    curvature: float | Sequence[float] | Array
     mu_c: float = 0.0
 
     def __post_init__(self) -> None:
-        if not (0 <= self.curvature < np.inf and 0 <= self.mu_c < np.inf):
+        if np.shape(self.curvature) not in ((), (2,)):
+            raise InputError(f"curvature must be one number, or one for each row of P: got {self.curvature}")
+        if not all(0 <= modulus < np.inf for modulus in (*self.curvatures, self.mu_c)):
             raise InputError(f"curvature and mu_c must not be negative: got {self.curvature} and {self.mu_c}")
+
+    @cached_property
+    def curvatures(self) -> Array:
+        """g for each row of P."""
+        return np.full(2, self.curvature, dtype=float)
 
     @cached_property
     def moduli(self) -> Array:
@@ -33,7 +44,7 @@ class Material:
         D[SYM_Q, SYM_Q] = elastic_tensor(self.C_micro, self.C_macro)
         D[SYM_P, SYM_P] = self.C_micro
         D[SKEW, SKEW] = self.mu_c
-        D[CURL, CURL] = self.curvature * np.eye(2)
+        D[CURL, CURL] = np.diag(self.curvatures)
         return D
 
 

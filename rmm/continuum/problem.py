@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from rmm.continuum.banded import Band, Solver
+from rmm.continuum.cholesky import Cholesky, Solver
 from rmm.continuum.material import CURL, SKEW, SYM_P
 from rmm.continuum.space import Space
 from rmm.errors import SolveError
@@ -48,7 +48,7 @@ class Problem:
         skew = np.abs(space.constant_skew())
         held = skew[fixed | (self.springs > 0)].max(initial=0) > 1e-9 * skew.max()
         self._loose_skew = None if held else int(skew.argmax())
-        self._free, self._band = ~fixed, Band(space, fixed)
+        self._free, self._cholesky = ~fixed, Cholesky(space, fixed)
 
     def effective(self, moduli: Array) -> Array:
         """The moduli with a curvature in the range beyond which only round-off would change the result.
@@ -57,12 +57,7 @@ class Problem:
         """
         floor = 1e-12 * moduli[:6, :6].max() * self._short**2
         ceiling = 1e7 * moduli[SYM_P, SYM_P].max() * self._short * self._long
-        curvature = moduli[-1, -1]
-        return (
-            moduli
-            if floor <= curvature <= ceiling
-            else _with_curvature(moduli, np.clip(curvature, floor, ceiling))
-        )
+        return _with_curvature(moduli, moduli.diagonal()[CURL].clip(floor, ceiling))
 
     def solve(self, moduli: Array) -> Solution:
         """Refine iteratively until the residual holds no energy.
@@ -71,9 +66,9 @@ class Problem:
         capped one, and the excess acts through its moment stress, as in an augmented Lagrangian.
         """
         moduli = self.effective(moduli)
-        curvature = moduli[-1, -1]
-        cap = min(curvature, 30 * moduli[SYM_P, SYM_P].max() * self._short * self._long)
-        capped = _with_curvature(moduli, cap)
+        curvature = moduli.diagonal()[CURL, None]
+        cap = np.minimum(curvature, 30 * moduli[SYM_P, SYM_P].max() * self._short * self._long)
+        capped = _with_curvature(moduli, cap[:, 0])
         solver, u = self._factor(capped), self.prescribed.copy()
         strains, error, stalled = self.space.strains(u), np.inf, False
         stresses = capped @ strains
@@ -85,7 +80,7 @@ class Problem:
             step = self._accelerated(solver, capped, residual) if stalled else solver(residual)
             increment = self.space.strains(step)
             u, strains, stresses = u + step, strains + increment, stresses + capped @ increment
-            change = np.abs((step * residual).sum(axis=1)) + curvature * (mismatch**2).sum(axis=(1, 2))
+            change = np.abs((step * residual).sum(axis=1)) + (curvature * mismatch**2).sum(axis=(1, 2))
             energy = np.abs(np.einsum("ksp,ksp->k", stresses, strains))
             previous, error = error, np.max(change / np.maximum(energy, 1e-200))
             if error < _ENERGY_ACCURACY or previous / 2 < error < _ACCEPTABLE:
@@ -112,20 +107,22 @@ class Problem:
 
     def _factor(self, moduli: Array) -> Solver:
         B, springs = self.space.element_strains, self.springs.copy()
-        matrices = B.swapaxes(1, 2) @ (moduli @ B.reshape(len(B), 9, -1)).reshape(B.shape)
-        diagonals = np.einsum("eii->ei", matrices)
+        matrices = B.matrices(moduli)
+        diagonals = np.einsum("eriri->eri", matrices)
         if self._loose_skew is not None and moduli[SKEW, SKEW] == 0:
             # A constant skew part of P costs nothing here; one spring fixes it and carries no force.
-            springs[self._loose_skew] = diagonals[self.space.element_unknowns == self._loose_skew].sum()
+            springs[self._loose_skew] = diagonals[B.kinds][
+                self.space.element_unknowns == self._loose_skew
+            ].sum()
         for _ in range(2):
             with suppress(np.linalg.LinAlgError):
-                return self._band.factor(matrices, springs)
+                return self._cholesky.factor(matrices, springs)
             # Where round-off alone made the matrix indefinite, a slightly stiffer one still guides the iteration.
             diagonals *= 1 + 1e-14
         raise SolveError(_SINGULAR)
 
 
-def _with_curvature(moduli: Array, curvature: float) -> Array:
+def _with_curvature(moduli: Array, curvatures: Array) -> Array:
     changed = moduli.copy()
-    changed[CURL, CURL] = curvature * np.eye(2)
+    changed[CURL, CURL] = np.diag(curvatures)
     return changed

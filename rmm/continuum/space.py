@@ -1,136 +1,144 @@
-"""The Q2NQ2 space in the unknowns (u, Q), with Q = P − ∇u."""
+"""The Lagrange–Nédélec space in the unknowns (u, Q), with Q = P − ∇u."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
 
 import numpy as np
 import skfem
+from scipy import sparse
 
-from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q
-from rmm.continuum.nedelec import ElementQuadN2
+from rmm.continuum.element import SIDES, element_of, polynomials
+from rmm.continuum.strains import ElementStrains, jacobians, positions, strain_maps
 from rmm.tensors import Array, Indices
 
 Field = Callable[[Array, Array], Iterable[Array | float]]
-#: So many of an element's 42 unknowns belong to it alone. They come last.
-INNER = 10
-_INNER_LAST = np.argsort([*[*[0] * 8, 1] * 2, *[*[0] * 8, *[1] * 4] * 2], kind="stable")
 
 
 class Space:
-    """Unknowns are numbered u_x, u_y, then the two rows of Q. Fields are functions of (x, y)."""
+    """Unknowns are numbered u_x with the first row of Q, then u_y with the second.
 
-    def __init__(self, mesh: skfem.MeshQuad, at: Array | None = None) -> None:
-        self.mesh = mesh
-        quadrature = None if at is None else (at.T, np.ones(len(at)))
-        self.lagrange = skfem.Basis(mesh, skfem.ElementQuad2(), intorder=5, quadrature=quadrature)
-        self.nedelec = self.lagrange.with_element(ElementQuadN2())
-        bases = [self.lagrange] * 2 + [self.nedelec] * 2
-        *self._starts, self.size = np.cumsum([0] + [basis.N for basis in bases])
-        self.locations: Array = np.hstack([basis.doflocs for basis in bases]).T
-        self.element_unknowns: Indices = np.vstack(
-            [basis.element_dofs + start for basis, start in zip(bases, self._starts, strict=True)]
-        ).T[:, _INNER_LAST]
+    Only those of u on the vertices are values; `interpolate` gives the others. Fields are functions of (x, y).
+    """
 
-    @cached_property
-    def element_strains(self) -> Array:
-        """B: the generalised strains (element, strain and point, unknown), times the root of each weight."""
-        roots = np.sqrt(self.lagrange.dx)[..., None]
-        gradients = np.stack([f.grad for (f,) in self.lagrange.basis], -1) * roots
-        values = np.stack([np.asarray(f) for (f,) in self.nedelec.basis], -1) * roots
-        curls = np.stack([f.curl for (f,) in self.nedelec.basis], -1) * roots
-        B = np.zeros((len(roots), 9, roots.shape[1], 42))
-        for row, other in ((0, 1), (1, 0)):
-            u, Q = slice(9 * row, 9 * row + 9), slice(18 + 12 * row, 30 + 12 * row)
-            for strain, column in ((row, row), (2, other)):
-                B[:, SYM_Q.start + strain, :, Q] = B[:, SYM_P.start + strain, :, Q] = values[column]
-                B[:, SYM_P.start + strain, :, u] = gradients[column]
-            B[:, SKEW, :, Q] = (other - row) * values[other]
-            B[:, CURL.start + row, :, Q] = curls
-        return np.take(B.reshape(len(roots), -1, 42), _INNER_LAST, axis=2)
+    def __init__(self, mesh: skfem.MeshQuad, order: int = 2) -> None:
+        self.mesh, self.element = mesh, element_of(order)
+        self.order, count = self.element.order, mesh.t.shape[1]
+        self.corners: Array = mesh.p.T[mesh.t.T]
+        self.element_strains = ElementStrains(self.element, self.corners)
+
+        sizes = [mesh.p.shape[1], mesh.facets.shape[1] * len(self.element.reversal)]
+        self._half = sum(sizes) + count * (self.element.size - self.element.outer)
+        self.size = 2 * self._half
+        _, on_facets, inner = np.split(np.arange(self._half), np.cumsum(sizes))
+        self._on_facets = on_facets.reshape(mesh.facets.shape[1], -1)
+        row = np.hstack([mesh.t.T, self._on_facets[mesh.t2f.T].reshape(count, -1), inner.reshape(count, -1)])
+        #: (element, row, function).
+        self.element_unknowns: Indices = np.stack([row, row + self._half], axis=1)
+        #: −1 where an element's function is minus the mesh's, whose sides run from the lower vertex number.
+        self.signs = np.ones(self.element_unknowns.shape)
+        backwards = (mesh.t[SIDES[:, 0]] > mesh.t[SIDES[:, 1]]).T[..., None]
+        on_sides = np.where(backwards, self.element.reversal, 1).reshape(count, 1, -1)
+        self.signs[..., 4 : self.element.outer] = on_sides
+        self._scatter = sparse.csc_array(
+            (self.signs.ravel(), self.element_unknowns.ravel(), np.arange(self.signs.size + 1)),
+            (self.size, self.signs.size),
+        )
+
+    @property
+    def weights(self) -> Array:
+        """The quadrature weight of each (element, point)."""
+        return self.element_strains.areas * self.element.weights
+
+    def local(self, unknowns: Array) -> Array:
+        """Unknowns (case, unknown) as each element sees them: (case, element, row, function)."""
+        return unknowns.take(self.element_unknowns, axis=-1) * self.signs
+
+    def assemble(self, forces: Array) -> Array:
+        """The sum of the elements' forces: the transpose of `local`."""
+        return (self._scatter @ forces.reshape(len(forces), -1).T).T
 
     def strains(self, unknowns: Array) -> Array:
-        """B·u as (case, strain, point), for unknowns (case, unknown)."""
-        local = self.element_strains @ unknowns.T[self.element_unknowns]
-        return (
-            local.reshape(len(local), 9, -1, len(unknowns))
-            .transpose(3, 1, 0, 2)
-            .reshape(len(unknowns), 9, -1)
-        )
+        """B·u as (case, strain, point), times the root of each weight, for unknowns (case, unknown)."""
+        return self.element_strains.apply(self.local(unknowns))
 
     def internal_forces(self, stresses: Array) -> Array:
         """Bᵀ·s, for stresses shaped like `strains`."""
-        B, cases = self.element_strains, len(stresses)
-        local = stresses.reshape(cases, 9, len(B), -1).transpose(2, 0, 1, 3).reshape(len(B), cases, -1) @ B
-        return np.array(
-            [np.bincount(self.element_unknowns.ravel(), local[:, k].ravel(), self.size) for k in range(cases)]
-        )
+        return self.assemble(self.element_strains.transposed(stresses))
 
     def facets(self, edge: str) -> Indices:
         """The facets on the `left`, `right`, `bottom` or `top` of a rectangular mesh."""
-        axis, end = {"left": (0, np.min), "right": (0, np.max), "bottom": (1, np.min), "top": (1, np.max)}[
-            edge
-        ]
-        boundary = self.mesh.boundary_facets()
-        across = self.mesh.p[axis, self.mesh.facets[:, boundary]]
-        return boundary[(np.abs(across - end(across)) <= 1e-12 * np.ptp(across)).all(axis=0)]
+        axis, end = {"left": (0, min), "right": (0, max), "bottom": (1, min), "top": (1, max)}[edge]
+        across = self.mesh.p[axis]
+        low, high = across.min(), across.max()
+        on_edge = np.abs(across - end(low, high)) <= 1e-12 * (high - low)
+        return np.flatnonzero(on_edge[self.mesh.facets].all(axis=0))
+
+    def vertex_unknowns(self, vertices: Indices, component: int) -> Indices:
+        return component * self._half + vertices
 
     def displacement_unknowns(self, facets: Indices, component: int) -> Indices:
-        return self._starts[component] + np.unique(self._facet_nodes(facets))
+        return component * self._half + np.unique(self._facet_functions(facets))
 
     def coupling_unknowns(self, facets: Indices, row: int) -> Indices:
-        """The unknowns of Q·τ, whose vanishing is consistent coupling: (constant or odd, facet)."""
-        return self._starts[2 + row] + self.nedelec.facet_dofs[:, facets]
+        """The unknowns of Q·τ, whose vanishing is consistent coupling: (degree, facet)."""
+        return row * self._half + self._on_facets[facets, self.order - 1 :].T
 
     def penalty_springs(self, facets: Indices, row: int, penalty: float) -> Array:
         """The matrix of penalty·∫ (Q·τ)² ds, which is diagonal in this basis."""
         springs = np.zeros(self.size)
-        springs[self.coupling_unknowns(facets, row)] = penalty * np.outer(
-            [1, 1 / 3], 1 / self._lengths(facets)
-        )
+        springs[self.coupling_unknowns(facets, row)] = penalty / np.hypot(*self._tangents(facets))
         return springs
 
     def interpolate(self, displacement: Field) -> Array:
-        """The unknowns with this displacement at the nodes and Q = 0."""
-        values = np.zeros(self.size)
-        values[: self._starts[2]] = _evaluate(displacement, self.lagrange.doflocs).ravel()
+        """The unknowns with this displacement, exact up to the order's degree, and Q = 0."""
+        element, values = self.element, np.zeros(self.size)
+        at_nodes = _evaluate(displacement, positions(self.corners, element.nodes).transpose(2, 0, 1))
+        values[self.element_unknowns[..., element.lagrange]] = (
+            at_nodes.swapaxes(0, 1) @ element.interpolation * self.signs[..., element.lagrange]
+        )
         return values
 
     def traction(self, facets: Indices, traction: Field) -> Array:
-        """∫ t·v ds by Simpson's rule, which is exact for a linear traction."""
-        nodes, forces = self._facet_nodes(facets), np.zeros(self.size)
-        weights = np.outer([1 / 6, 1 / 6, 4 / 6], self._lengths(facets))
-        for component, values in enumerate(_evaluate(traction, self.lagrange.doflocs[:, nodes])):
-            np.add.at(forces, self._starts[component] + nodes, weights * values)
-        return forces
+        """∫ t·v ds."""
+        t, tangents = self.element.side_points, self._tangents(facets)
+        points = self.mesh.p[:, self.mesh.facets[0, facets], None] + tangents[..., None] * t
+        weighted = _evaluate(traction, points) * np.outer(np.hypot(*tangents), self.element.side_weights)
+        unknowns = self._facet_functions(facets).ravel()
+        parts = weighted @ polynomials(self.order, t)[0].T
+        return np.concatenate([np.bincount(unknowns, part.ravel(), self._half) for part in parts])
 
     def body_force(self, force: Field) -> Array:
         """∫ f·v dA."""
-        forces, values = np.zeros(self.size), _evaluate(force, np.asarray(self.lagrange.global_coordinates()))
-        form = skfem.LinearForm(lambda v, w: w.f * v)
-        forces[: self._starts[2]] = np.concatenate([form.assemble(self.lagrange, f=f) for f in values])
-        return forces
+        values = _evaluate(force, positions(self.corners, self.element.points).transpose(2, 0, 1))
+        return self.assemble(((values * self.weights).swapaxes(0, 1) @ self.element.values.T)[None])[0]
 
     def constant_skew(self) -> Array:
         """The edge unknowns of Q = [[0, 1], [−1, 0]]."""
-        dx, dy = self.mesh.p[:, self.mesh.facets[1]] - self.mesh.p[:, self.mesh.facets[0]]
-        values, facets = np.zeros(self.size), np.arange(len(dx))
+        values, facets = np.zeros(self.size), np.arange(len(self._on_facets))
+        dx, dy = self._tangents(facets)
         values[self.coupling_unknowns(facets, 0)[0]], values[self.coupling_unknowns(facets, 1)[0]] = dy, -dx
         return values
 
-    def fields(self, solution: Array) -> tuple[Array, Array, Array]:
-        """The position, displacement and generalised strains at each (element, point)."""
-        u = [np.asarray(self.lagrange.interpolate(part)) for part in np.split(solution, self._starts[1:])[:2]]
-        strains = self.strains(solution[None]).reshape(9, *self.lagrange.dx.shape) / np.sqrt(self.lagrange.dx)
-        position = np.asarray(self.lagrange.global_coordinates())
-        return np.moveaxis(position, 0, -1), np.stack(u, axis=-1), np.moveaxis(strains, 0, -1)
+    def fields(self, solution: Array, at: Array | None = None) -> tuple[Array, Array, Array]:
+        """The position, displacement and generalised strains at each (element, point).
 
-    def _facet_nodes(self, facets: Indices) -> Indices:
-        return np.vstack([self.mesh.facets[:, facets], self.lagrange.facet_dofs[:, facets]])
+        `at` holds points (2, point) of the unit square; by default they are the quadrature's.
+        """
+        at = self.element.points if at is None else at
+        local, (values, derivatives) = self.local(solution), self.element.tabulate(at)
+        reference = np.tensordot(local, derivatives, 1).reshape(len(local), 10, -1).swapaxes(1, 2)
+        strains = strain_maps(jacobians(self.corners, at))[0] @ reference[..., None]
+        return positions(self.corners, at), (local @ values).swapaxes(1, 2), strains[..., 0]
 
-    def _lengths(self, facets: Indices) -> Array:
-        return np.linalg.norm(np.diff(self.mesh.p[:, self.mesh.facets[:, facets]], axis=1)[:, 0], axis=0)
+    def _facet_functions(self, facets: Indices) -> Indices:
+        """The unknowns of N_0 to N_p for u_x, as (facet, degree)."""
+        return np.hstack([self.mesh.facets[:, facets].T, self._on_facets[facets, : self.order - 1]])
+
+    def _tangents(self, facets: Indices) -> Array:
+        start, end = self.mesh.facets[:, facets]
+        return self.mesh.p[:, end] - self.mesh.p[:, start]
 
 
 def _evaluate(field: Field, points: Array) -> Array:
-    first, second = field(*points)
-    return np.array(np.broadcast_arrays(first, second, points[0])[:2], dtype=float)
+    values = np.empty(points.shape)
+    values[0], values[1] = field(*points)
+    return values

@@ -30,7 +30,13 @@ COUPLINGS: dict[str, Coupling] = {
     "partial": {"left": _FULL, "right": _FULL, "bottom": (1,), "top": (1,)},
     "all": {"left": _FULL, "right": _FULL, "bottom": _FULL, "top": _FULL},
 }
-DEFAULT_COUPLING = {"rotation": "both", "moment": "both", "shear": "all", "cantilever": "partial"}
+DEFAULT_COUPLING = {
+    "rotation": "both",
+    "moment": "both",
+    "shear": "all",
+    "cantilever": "partial",
+    "three_point": "partial",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +83,18 @@ class ContinuumBeam(Experiment):
         level: float = DEFAULT_LEVEL,
         penalty: float | None = None,
         layer: float | None = None,
+        order: int = 2,
     ) -> None:
         check_load(load)
         self.load, self.length = load, aspect
         edges = _edges(DEFAULT_COUPLING[load] if coupling is None else coupling)
         strained_faces = load != "shear" and any(0 in edges.get(face, ()) for face in ("bottom", "top"))
-        space = _space(aspect, level, layer or (_THIN_LAYER if strained_faces else EDGE_LAYER))
+        space = _space(
+            aspect / 2 if load == "three_point" else aspect,
+            level,
+            layer or (_THIN_LAYER if strained_faces else EDGE_LAYER),
+            order,
+        )
         fixed, cases = _beam_cases(space, load, aspect)
         super().__init__(_coupled(space, fixed, cases, edges, penalty))
 
@@ -100,14 +112,21 @@ class ContinuumBeam(Experiment):
         """The stiffness ratio, and the stored energy over that of C_macro under the same load."""
         potentials = self.reduced.solve(material.moduli)[0]
         macro = macro_stiffness(self.load, material.C_macro, 1, self.length)
-        reference = {"rotation": macro * self.length, "moment": self.length / macro, "shear": macro}
+        reference = {
+            "rotation": macro * self.length,
+            "moment": self.length / macro,
+            "shear": macro,
+            "three_point": macro / 2,
+        }
         energy = abs(potentials[0, 0]) / reference.get(self.load, 1 / macro)
         return float(self._ratios(potentials, material.C_macro)[0]), float(energy)
 
     def _ratios(self, potentials: Array, C_macro: Array) -> Array:
         # The last case is a unit force spread over the left edge: its potential with any other is −w(0).
         energy, deflection = potentials[0, 0], -potentials[0, -1]
-        if self.load in ("shear", "cantilever"):
+        if self.load == "three_point":
+            stiffness = 2 * energy
+        elif self.load in ("shear", "cantilever"):
             stiffness = energy if self.load == "shear" else 1 / deflection
         else:
             moment = energy / self.length if self.load == "rotation" else 1
@@ -116,7 +135,9 @@ class ContinuumBeam(Experiment):
 
     def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
         energy, deflection = (sensitivities[0, case] / potentials[0, case] for case in (0, -1))
-        return {"shear": energy, "rotation": energy - deflection}.get(self.load, -deflection)[None]
+        return {"shear": energy, "three_point": energy, "rotation": energy - deflection}.get(
+            self.load, -deflection
+        )[None]
 
 
 class ContinuumCluster(Experiment):
@@ -146,15 +167,15 @@ class ContinuumCluster(Experiment):
 
 def scattered(materials: Sequence[Material]) -> list[int]:
     """An order that covers the range of curvatures early, so that most materials fall between known ones."""
-    by_curvature = np.argsort([-material.curvature for material in materials], kind="stable")
+    by_curvature = np.argsort([-material.curvatures.sum() for material in materials], kind="stable")
     return by_curvature[np.argsort(np.arange(len(materials)) * (5**0.5 - 1) / 2 % 1).argsort()].tolist()
 
 
 @lru_cache(maxsize=2)
-def _space(aspect: float, level: float, layer: float = EDGE_LAYER) -> Space:
+def _space(aspect: float, level: float, layer: float = EDGE_LAYER, order: int = 2) -> Space:
     if not (0 < aspect < np.inf and -2 <= level <= 4):
         raise InputError(f"the aspect must be positive and the level from -2 to 4, not {aspect} and {level}")
-    return Space(graded_rectangle(aspect, level, layer))
+    return Space(graded_rectangle(aspect, level, layer), order)
 
 
 def _all_round(space: Space) -> list[Indices]:
@@ -170,7 +191,11 @@ def _beam_cases(space: Space, load: str, length: float) -> tuple[list[Indices], 
     right_x, right_y = (space.displacement_unknowns(right, component) for component in (0, 1))
     if load == "cantilever":
         return [right_x, right_y], [end_force]
-    supports = [space.displacement_unknowns(left, 0), right_y[[np.abs(space.locations[right_y, 1]).argmin()]]]
+    if load == "three_point":
+        pushed = space.interpolate(lambda x, y: (0, 2 * x / length))
+        return [space.displacement_unknowns(left, 1), right_x, right_y], [(pushed, nothing)]
+    middle = np.hypot(space.mesh.p[0] - length, space.mesh.p[1]).argmin(keepdims=True)
+    supports = [space.displacement_unknowns(left, 0), space.vertex_unknowns(middle, 1)]
     if load == "moment":
         return supports, [(nothing, space.traction(right, lambda x, y: (-12 * y, 0))), end_force]
     bent = space.interpolate(lambda x, y: (-x * y, (x**2 - length**2) / 2))

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import rmm
 from references import C_LOEWNER, C_MACRO, C_MICRO, EDGE, LENGTHS, MICROMORPHIC, MU, RESOLVED
 from rmm.continuum.fields import continuum_fields
+from rmm.continuum.material import classical_material
 
 beam = cache(rmm.ContinuumBeam)
 BETA = C_MICRO["1.75 macro"]
@@ -138,3 +139,20 @@ def test_calibration_on_the_reference_beams_gives_the_reference_lengths(scaling)
 def test_impossible_calibration_names_its_reason(factor, ratios, reason):
     with pytest.raises(rmm.RmmError, match=reason):
         rmm.calibrate(C_MACRO, factor * C_MACRO, [1, 2], ratios, beam=beam("rotation"))
+
+
+@pytest.mark.parametrize("other", [0, 1e-3, 1e12])
+def test_bending_feels_the_first_rows_curvature_alone(other):
+    material = rmm.Material(C_MACRO, BETA, (0.1 * MU, other * MU))
+    assert beam("rotation", 60).stiffness_ratio(material) == pytest.approx(
+        rmm.strip_bending_ratio(rmm.Material(C_MACRO, BETA, 0.1 * MU)), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("span", [12, 40])
+def test_classical_three_point_beam_follows_timoshenko(span):
+    # With a shear area of 5/6, which is exact for ν = 0 but for the restraint of warping at mid-span.
+    C = rmm.isotropic(1, 0)
+    assert beam("three_point", span, level=0, order=4).stiffness_ratio(
+        classical_material(C)
+    ) == pytest.approx(1 / (1 + 2.4 / span**2), rel=5e-4)

@@ -1,4 +1,4 @@
-"""Q2NQ2 against manufactured solutions."""
+"""Q2NQ2 and the pairs of higher order against manufactured solutions."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from rmm.continuum.problem import Problem
 from rmm.continuum.space import Space
 
 C_MACRO = np.array([[3, 1, 0.3], [1, 2, -0.2], [0.3, -0.2, 1]])
-MATERIAL = rmm.Material(C_MACRO, C_MACRO + np.diag([2, 3, 1]), curvature=0.3, mu_c=0.7)
+MATERIAL = rmm.Material(C_MACRO, C_MACRO + np.diag([2, 3, 1]), curvature=(0.3, 0.5), mu_c=0.7)
 X, Y = sympy.symbols("x y")
 
 
@@ -43,10 +43,10 @@ def sampled(expressions, points):
     )
 
 
-def errors(mesh, u, Q, hold_Q):
+def errors(mesh, u, Q, hold_Q, order=2):
     """The L² errors of u, the strains and the curl, where the loads are those that the exact fields need."""
-    space, exact = Space(mesh), strains_of(u, Q)
-    points, weights = space.fields(np.zeros(space.size))[0], space.lagrange.dx
+    space, exact = Space(mesh, order), strains_of(u, Q)
+    points, weights = space.fields(np.zeros(space.size))[0], space.weights
     strains = sampled(exact, points)
     forces = space.internal_forces((MATERIAL.moduli @ (strains * np.sqrt(weights)).reshape(9, -1))[None])
     fixed, boundary = np.zeros(space.size, dtype=bool), mesh.boundary_facets()
@@ -68,21 +68,32 @@ def test_patch_of_quadratic_displacement_and_linear_distortion_is_exact():
     assert errors(square(1, distorted=True), u, Q, hold_Q=False).max() < 1e-10
 
 
+@pytest.mark.parametrize("order", [3, 4, 5])
+def test_patch_of_the_elements_own_degree_is_exact(order):
+    u = sympy.Matrix([(X - 2 * Y) ** order + Y, (X + Y) ** order - X * Y])
+    Q = sympy.Matrix([[1 + Y, 2 * X - Y], [X + 3 * Y, 2 - X]]).applyfunc(lambda entry: entry ** (order - 1))
+    assert errors(square(0, distorted=True), u, Q, False, order).max() < 1e-9
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
 @pytest.mark.parametrize("distorted", [False, True])
-def test_errors_fall_at_the_theoretical_rates(distorted):
+def test_errors_fall_at_the_theoretical_rates(distorted, order):
     u = sympy.Matrix([sympy.sin(2 * X) * sympy.exp(Y), sympy.cos(X + 2 * Y)])
     # Q·τ vanishes on the boundary, which is consistent coupling.
     along_x, along_y = sympy.sin(sympy.pi * Y), sympy.sin(sympy.pi * X)
     Q = sympy.Matrix(
         [[along_x * sympy.exp(X), along_y * sympy.cos(Y)], [along_x * X**3, along_y * sympy.sin(2 * Y)]]
     )
-    coarse, fine = (errors(square(k, distorted), u, Q, hold_Q=True) for k in (2, 3))
-    assert_allclose(np.log2(coarse / fine), [3, 2, 2], atol=0.15)
+    coarse, fine = (
+        errors(square(k, distorted), u, Q, True, order) for k in ((2, 3) if order == 2 else (1, 2))
+    )
+    assert_allclose(np.log2(coarse / fine), [order + 1, order, order], atol=0.15)
 
 
-def test_body_force_and_traction_stretch_a_bar_exactly():
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_body_force_and_traction_stretch_a_bar_exactly(order):
     # With L_c → 0 and ν = 0, a unit body force and a traction of 2 give σ = 3 − x.
-    space, C = Space(square(0, distorted=True)), rmm.isotropic(1, 0)
+    space, C = Space(square(0, distorted=True), order), rmm.isotropic(1, 0)
     fixed = np.zeros(space.size, dtype=bool)
     fixed[np.concatenate([space.displacement_unknowns(space.facets("left"), k) for k in (0, 1)])] = True
     forces = space.body_force(lambda x, y: (1, 0)) + space.traction(
@@ -93,3 +104,12 @@ def test_body_force_and_traction_stretch_a_bar_exactly():
     )
     points, u, _ = space.fields(solution.unknowns[0])
     assert_allclose(u[..., 0], 3 * points[..., 0] - points[..., 0] ** 2 / 2, atol=1e-9)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_patch_is_exact_on_a_graded_frame(order):
+    lines = np.array([0, 0.5, 0.9, 0.99, 1, 1.01, 1.1, 1.5, 2, 2.1, 3])
+    grid = skfem.MeshQuad.init_tensor(lines, lines)
+    frame = grid.remove_elements(grid.elements_satisfying(lambda x: np.abs(x - 1.5).max(axis=0) < 0.5))
+    u, Q = sympy.Matrix([X**2 - Y, X * Y]), sympy.Matrix([[Y, X], [1 - X, X + Y]])
+    assert errors(frame, u, Q, False, order).max() < 1e-8
