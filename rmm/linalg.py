@@ -1,5 +1,7 @@
 """Linear solves that check their own residual."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
@@ -22,47 +24,80 @@ def check_residual(residual: Array, scale: Array | float, what: str) -> None:
         )
 
 
-def solve_sparse(K: sparse.csr_array, loads: Array, what: str) -> Array:
-    """K⁻¹·loads for a symmetric positive definite K."""
+def factor_sparse(K: sparse.csr_array, what: str) -> Callable[[Array], Array]:
+    """K⁻¹ for a symmetric positive definite K."""
     if K.shape[0] == 0:
-        return loads
+        return lambda loads: loads
     try:
-        options = {"SymmetricMode": True}
-        u = splu(K.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve(loads)
+        factor = splu(
+            K.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
     except RuntimeError as error:
         raise SolveError(f"{what} {_SINGULAR}") from error
-    check_residual(K @ u - loads, K.diagonal().max() * np.abs(u).max(axis=0), what)
-    return u
+
+    def solve(loads: Array) -> Array:
+        u = factor.solve(loads)
+        check_residual(K @ u - loads, K.diagonal().max() * np.abs(u).max(axis=0), what)
+        return u
+
+    return solve
+
+
+def solve_sparse(K: sparse.csr_array, loads: Array, what: str) -> Array:
+    return factor_sparse(K, what)(loads)
+
+
+def extension(K: sparse.csr_array, fixed: Mask, what: str) -> Callable[[Array], Array]:
+    """The map from values on the fixed unknowns to the displacements in equilibrium."""
+    solve = factor_sparse(K[~fixed][:, ~fixed], what)
+
+    def extended(values: Array) -> Array:
+        u = np.zeros((len(fixed), *values.shape[1:]))
+        u[fixed] = values
+        u[~fixed] = solve(-(K @ u)[~fixed])
+        return u
+
+    return extended
 
 
 def extend(K: sparse.csr_array, fixed: Mask, values: Array, what: str) -> Array:
-    """The displacements in equilibrium that take `values` on the fixed unknowns."""
-    u = np.zeros((len(fixed), *values.shape[1:]))
-    u[fixed] = values
-    u[~fixed] = solve_sparse(K[~fixed][:, ~fixed], -(K @ u)[~fixed], what)
-    return u
+    return extension(K, fixed, what)(values)
 
 
-def half_solve(A: Array, columns: Array, what: str) -> tuple[Array, Array]:
-    """U and W = U⁻ᵀ·columns, where A = UᵀU. Reads A's upper triangle and overwrites both arguments.
+def half_solve(A: Array, columns: Array, what: str, redundant: bool = False) -> tuple[Array, Array]:
+    """U and W = U⁻ᵀ·columns, where A = UᵀU. Reads A's upper triangle, and may overwrite both arguments.
 
-    Unknowns without any stiffness (in a void) get a unit spring, which leaves them at rest.
+    Unknowns without any stiffness (in a void) get a unit spring, which leaves them at rest. If the unknowns
+    may be `redundant`, some combinations move nothing and bear no load, and a shift of round-off's size holds them.
     """
-    diagonal = A.diagonal().copy()
-    A[np.diag_indices_from(A)] += diagonal == 0
-    U, info = lapack.dpotrf(A, clean=False)
-    if info:
+    A, columns = np.asfortranarray(A), np.asfortranarray(columns)
+    diagonal = A.reshape(-1, order="F")[:: len(A) + 1]
+    scale = diagonal.max()
+    diagonal += diagonal <= 0 if redundant else diagonal == 0
+    for shift in (0, 1e-14, 1e-12, 1e-10) if redundant else (0,):
+        diagonal *= 1 + shift
+        U, info = lapack.dpotrf(A, clean=False)
+        if not info:
+            break
+    else:
         raise SolveError(f"{what} {_SINGULAR}")
     # One combination of the columns tests them all at the cost of a matrix-vector product.
     weights = np.cos(np.arange(columns.shape[1]))
     probe = blas.dgemv(1.0, columns, weights)
     W = blas.dtrsm(1.0, U, columns, trans_a=True, overwrite_b=True)
     u = blas.dtrsv(U, blas.dgemv(1.0, W, weights))
-    check_residual(blas.dsymv(1.0, A, u) - probe, diagonal.max() * np.abs(u).max(), what)
+    check_residual(blas.dsymv(1.0, A, u) - probe, scale * np.abs(u).max(), what)
     return U, W
 
 
-def solve_dense(A: Array, load: Array, what: str) -> Array:
-    """A⁻¹·load for one load vector; overwrites A."""
-    U, W = half_solve(A, load[:, None].copy(), what)
-    return blas.dtrsv(U, W[:, 0])
+def solve_dense(A: Array, loads: Array, what: str, redundant: bool = False) -> Array:
+    """A⁻¹·loads; may overwrite A."""
+    if not len(A):
+        return loads
+    U, W = half_solve(A, loads.reshape(len(A), -1).copy(), what, redundant)
+    return blas.dtrsm(1.0, U, W).reshape(loads.shape)
+
+
+def mirrored(upper: Array) -> Array:
+    """The symmetric matrix with this upper triangle."""
+    return np.where(np.tri(len(upper), dtype=bool), upper.T, upper)

@@ -1,61 +1,89 @@
-"""Which parts of a cell with voids hold together. Contact at a single point carries no load."""
+"""Which parts of tiles with voids hold together. Contact at a single point carries no load."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from rmm.errors import InputError
-from rmm.geometry.mesh import ON_EDGE, Mesh
+from rmm.geometry.mesh import Mesh
+from rmm.geometry.tiles import Tiling, matching
 from rmm.tensors import Indices, Mask
 
 
-def cell_parts(mesh: Mesh) -> Indices:
-    """For each triangle, the number of its connected part within one cell."""
-    # Triangles share a side exactly if they share its middle node.
-    count = len(mesh.triangles)
-    labels = _components(
-        np.repeat(np.arange(count), 3), count + mesh.triangles[:, 3:].ravel(), count + len(mesh.points)
-    )
-    return np.unique(labels[:count], return_inverse=True)[1]
+class Connectivity:
+    """A part is a connected piece of one tile, and a body a connected piece of many."""
+
+    def __init__(self, tiling: Tiling) -> None:
+        self.tiling = tiling
+        #: For each kind of tile, each triangle's part.
+        self.parts = [_parts(tile.mesh) for tile in tiling.tiles]
+        counts = np.array([parts.max(initial=-1) + 1 for parts in self.parts])
+        #: Which (kind, part) exist.
+        self.exists: Mask = np.arange(counts.max()) < counts[:, None]
+
+    def bodies(self, present: Mask, parity: int = 0, wrap: tuple[int, ...] = ()) -> Indices:
+        """The body of each (column, row, part) of the present tiles, or -1. The axes in `wrap` close in a ring."""
+        kinds = self.tiling.kinds(*present.shape, parity)
+        solid = self.exists[kinds] & present[..., None]
+        if not self.tiling.mesh.has_voids and present.all():
+            return np.where(solid, 0, -1)
+        ids, first, second = np.arange(solid.size).reshape(solid.shape), [], []
+        for axis, kind in self.tiling.ports:
+            joined = present & np.roll(present, -1, axis) & (kinds == kind)
+            if axis not in wrap:
+                np.moveaxis(joined, axis, 0)[-1] = False
+            own, other = self._links(axis, kind)
+            first.append(ids[joined][:, own].ravel())
+            second.append(np.roll(ids, -1, axis)[joined][:, other].ravel())
+        labels = _components(np.concatenate(first), np.concatenate(second), ids.size)
+        return np.where(solid, labels.reshape(ids.shape), -1)
+
+    def on_side(self, bodies: Indices, kinds: Indices, side: int) -> Indices:
+        """The bodies that reach this side of any of these tiles."""
+        reached = np.zeros_like(self.exists)
+        for kind, tile in enumerate(self.tiling.tiles):
+            reached[kind, self.parts[kind][tile.segments(side)[0]]] = True
+        return np.setdiff1d(bodies[reached[kinds]], -1)
+
+    def _links(self, axis: int, kind: int) -> Indices:
+        """The pairs of parts that share a triangle's side across a port."""
+        middles, parts = [], []
+        for each, side in zip(self.tiling.ports[axis, kind].kinds, (2 * axis + 1, 2 * axis), strict=True):
+            triangles, nodes = self.tiling.tiles[each].segments(side)
+            middles.append(self.tiling.tiles[each].mesh.points[nodes[:, 1], 1 - axis])
+            parts.append(self.parts[each][triangles])
+        i, j = matching(*middles)
+        return np.unique([parts[0][i], parts[1][j]], axis=1)
+
+
+def largest(bodies: Indices, among: Indices | None = None) -> Mask:
+    """Where the body with the most parts lies; nowhere if there is none to choose from."""
+    sizes = np.bincount(bodies[bodies >= 0])
+    among = np.flatnonzero(sizes) if among is None else among
+    return bodies == among[sizes[among].argmax()] if among.size else np.zeros(bodies.shape, dtype=bool)
 
 
 def refuse_loose_parts(mesh: Mesh) -> None:
-    # On a torus of 2 × 2 cells, strips and islands both show as separate bodies.
-    if mesh.has_voids and _bodies(mesh, cell_parts(mesh), 2, 2, wrap=True).max() > 0:
+    if not mesh.has_voids:
+        return
+    # On a torus of two periods each way, strips and islands both show as separate bodies.
+    tiling = Tiling(mesh)
+    bodies = Connectivity(tiling).bodies(np.ones((2 * tiling.count,) * 2, dtype=bool), wrap=(0, 1))
+    if len(np.unique(bodies[bodies >= 0])) > 1:
         raise InputError(
             "the cell falls apart: its voids leave islands or strips that are joined at points or not at all"
         )
 
 
-def loaded_parts(mesh: Mesh, parts: Indices, columns: int, rows: int) -> Mask:
-    """Which parts (column, row, part) of a specimen belong to the body that joins its two ends.
-
-    The rest are crumbs that the specimen's edges cut loose. All are false where no body joins the ends.
-    """
-    if not mesh.has_voids:
-        return np.ones((columns, rows, 1), dtype=bool)
-    bodies = _bodies(mesh, parts, columns, rows, wrap=False)
-    left = bodies[0][:, parts[mesh.sides_on(0, -1)[0]]]
-    right = bodies[-1][:, parts[mesh.sides_on(0, 1)[0]]]
-    spanning = np.intersect1d(left, right)
-    if not spanning.size:
-        return np.zeros(bodies.shape, dtype=bool)
-    return bodies == spanning[np.bincount(bodies.ravel())[spanning].argmax()]
-
-
-def _bodies(mesh: Mesh, parts: Indices, columns: int, rows: int, wrap: bool) -> Indices:
-    ids = np.arange(columns * rows * (parts.max() + 1)).reshape(columns, rows, -1)
-    first, second = [], []
-    for axis in (0, 1):
-        (low, low_nodes), (high, high_nodes) = mesh.sides_on(axis, -1), mesh.sides_on(axis, 1)
-        along = mesh.points[:, 1 - axis]
-        i, j = np.nonzero(np.abs(along[high_nodes[:, 1], None] - along[low_nodes[:, 1]]) < ON_EDGE)
-        own, next_one = np.unique([parts[high[i]], parts[low[j]]], axis=1)
-        line = np.moveaxis(ids, axis, 0)
-        cells, neighbours = (line, np.roll(line, -1, axis=0)) if wrap else (line[:-1], line[1:])
-        first.append(cells[..., own].ravel())
-        second.append(neighbours[..., next_one].ravel())
-    return _components(np.concatenate(first), np.concatenate(second), ids.size).reshape(ids.shape)
+def _parts(mesh: Mesh) -> Indices:
+    count = len(mesh.triangles)
+    if not mesh.has_voids or not count:
+        return np.zeros(count, dtype=np.intp)
+    # Triangles share a side exactly if they share its middle node.
+    labels = _components(
+        np.repeat(np.arange(count), 3), count + mesh.triangles[:, 3:].ravel(), count + len(mesh.points)
+    )
+    return np.unique(labels[:count], return_inverse=True)[1]
 
 
 def _components(first: Indices, second: Indices, count: int) -> Indices:

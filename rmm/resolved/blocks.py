@@ -1,119 +1,97 @@
 """Pieces of a specimen condensed to their boundary, and how they join."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas, qr
+from scipy.linalg import blas
 
-from rmm.linalg import half_solve
+from rmm.linalg import half_solve, mirrored
+from rmm.resolved.actions import Amplitudes
 from rmm.tensors import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The form uᵀ·stiffness·u + 2·uᵀ·loads·a + aᵀ·energy·a of displacements u and amplitudes a.
+    """uᵀ·K·u − 2·uᵀ·f at its minimum over the inner unknowns, as a form of the outer ones and then the amplitudes.
 
-    Only the upper triangle of `stiffness` is kept. Its first `start` and last `end` unknowns lie on the
-    faces that meet other blocks. The next block's origin is at `span`.
+    Only the upper triangle of `matrix` counts. `measure` integrates products of each action's monomials over
+    the solid that it meets. `motions` are the outer unknowns in the rigid motions, which only a `held` block resists.
     """
 
-    stiffness: Array
-    loads: Array
-    energy: Array
-    points: Array
-    start: int
-    end: int
-    span: Array
+    matrix: Array
+    measure: Array
+    motions: Array
+    held: bool
 
-    def take(self, unknowns: Indices, start: int, end: int) -> "Block":
-        """The block on these unknowns, in this order, with all others held at zero."""
-        stiffness = self.stiffness.T[np.ix_(unknowns, unknowns)].T
-        stiffness += stiffness.T
-        stiffness[np.diag_indices_from(stiffness)] /= 2
-        points = self.points[unknowns[::2] // 2]
-        return Block(np.tril(stiffness.T).T, self.loads[unknowns], self.energy, points, start, end, self.span)
-
-    def closed(self) -> "Block":
-        """The same block with both faces left to find their own equilibrium."""
-
-        def lid(size: int, start: int, end: int) -> Block:
-            loads = np.zeros((size, len(self.energy)))
-            points = np.zeros((size // 2, 2))
-            return Block(np.zeros((size, size)), loads, 0 * self.energy, points, start, end, 0 * self.span)
-
-        joiner = Joiner(lambda dx, dy: np.eye(len(self.energy)), floating=False)
-        return joiner.join(joiner.join(lid(self.start, 0, self.start), self), lid(self.end, self.end, 0))
+    def about(self, amplitudes: Amplitudes, x: float, y: float) -> tuple[Array, Array, Array, Array]:
+        """With this block's corner at (x, y): the loads on its unknowns, its energy, measure and motions."""
+        size = len(self.motions)
+        loads, energy = self.matrix[:size, size:], mirrored(self.matrix[size:, size:])
+        if not (x or y):
+            return loads, energy, self.measure, self.motions
+        T = amplitudes.shift(x, y)
+        return loads @ T, T.T @ energy @ T, T.T @ self.measure @ T, moved_motions(self.motions, x, y)
 
 
-@dataclass(frozen=True)
-class Joiner:
-    """Joins blocks face to face.
+def moved_motions(motions: Array, x: float, y: float) -> Array:
+    """The rigid motions about an origin from which the present one lies at (x, y)."""
+    return motions @ np.array([[1, 0, -y], [0, 1, x], [0, 0, 1]])
 
-    `shift` maps amplitudes to those about a displaced origin. `overlap` counts the unknowns beside the
-    face that both blocks share and keep: the corners. A `floating` block is not held anywhere.
-    """
 
-    shift: Callable[[float, float], Array]
-    floating: bool
-    overlap: int = 0
+def join(
+    blocks: Sequence[Block],
+    corners: Sequence[Array],
+    places: Sequence[Indices],
+    inner: int,
+    size: int,
+    amplitudes: Amplitudes,
+) -> tuple[Block, tuple[Array, Array] | None]:
+    """Add the blocks into a front of `size` unknowns and eliminate the first `inner`; also gives `half_solve`'s result."""
+    front, motions = np.zeros((size + amplitudes.size,) * 2, order="F"), np.empty((size, 3))
+    measure, factors = np.zeros((amplitudes.size,) * 2), None
+    for block, corner, own in zip(blocks, corners, places, strict=True):
+        loads, energy, more, motions[own] = block.about(amplitudes, *corner)
+        _add_upper(front, block.matrix, own)
+        front[own, size:] += loads
+        front[size:, size:] += energy
+        measure += more
+    matrix = front[inner:, inner:]
+    if inner:
+        factors = half_solve(
+            front[:inner, :inner], front[:inner, inner:], "the joint between two blocks of cells", True
+        )
+        matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True)
+    held = any(block.held for block in blocks)
+    if not held and size > inner:
+        matrix = _without_rigid_stiffness(matrix, motions[inner:])
+    return Block(matrix, measure, motions[inner:], held), factors
 
-    def join(self, a: Block, b: Block) -> Block:
-        kept, face = len(a.stiffness) - a.end, b.start
-        offset = kept - self.overlap
-        size = offset + len(b.stiffness) - face
-        shift = self.shift(*a.span)
-        b_loads = np.einsum("ik,kl->il", b.loads, shift)
 
-        stiffness = np.zeros((size, size), order="F")
-        stiffness[:kept, :kept] = a.stiffness[:kept, :kept]
-        stiffness[offset:, offset:] += b.stiffness[face:, face:]
-        loads = np.zeros((size, len(shift)))
-        loads[:kept] = a.loads[:kept]
-        loads[offset:] += b_loads[face:]
-        energy = a.energy + shift.T @ b.energy @ shift
-
-        if face:
-            columns = np.zeros((face, size + len(shift)), order="F")
-            columns[:, :kept] = a.stiffness[:kept, kept:].T
-            columns[:, offset:size] += b.stiffness[:face, face:]
-            columns[:, size:] = a.loads[kept:] + b_loads[:face]
-            pivot = a.stiffness[kept:, kept:] + b.stiffness[:face, :face]
-            W = half_solve(pivot, columns, "the joint between two blocks of cells")[1]
-            corrections = blas.dgemm(1.0, W, W[:, size:], trans_a=True)
-            loads -= corrections[:size]
-            energy -= corrections[size:]
-            if size:
-                stiffness = blas.dsyrk(-1.0, W[:, :size], 1.0, stiffness, trans=True, overwrite_c=True)
-
-        points = np.vstack([a.points[: offset // 2], b.points[face // 2 :] + a.span])
-        if self.floating:
-            stiffness = without_rigid_stiffness(stiffness, points)
-        return Block(stiffness, loads, energy, points, a.start, b.end, a.span + b.span)
-
-    def append(self, head: Block | None, block: Block, count: int, tick: Callable[[], None]) -> Block:
-        """`head` followed by `count` equal blocks, by repeated doubling. Calls `tick` after each step."""
-        # Joining to a head that has only one face costs a third of a doubling.
-        few = 5 if head is not None and head.start == 0 else 1
-        while count:
-            if count % 2 or count <= few:
-                head, count = (block if head is None else self.join(head, block)), count - 1
+def _add_upper(front: Array, matrix: Array, places: Indices) -> None:
+    """Runs of consecutive places are added as slices, which is many times faster than indexing."""
+    starts = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist()][: len(places)]
+    runs = [
+        (slice(start, end), slice(place, place + end - start))
+        for start, end, place in zip(
+            starts, [*starts[1:], len(places)], places[starts].tolist(), strict=False
+        )
+    ]
+    for index, (rows, to_rows) in enumerate(runs):
+        for columns, to_columns in runs[index:]:
+            if to_rows.start <= to_columns.start:
+                front[to_rows, to_columns] += matrix[rows, columns]
             else:
-                block, count = self.join(block, block), count // 2
-            tick()
-        assert head is not None
-        return head
+                front[to_columns, to_rows] += matrix[rows, columns].T
 
 
-def without_rigid_stiffness(stiffness: Array, points: Array) -> Array:
-    """Project out, in place, the round-off that resists rigid motion: a long beam would add it up."""
-    x, y = (points - points.mean(axis=0)).T
-    motions = np.zeros((len(points), 2, 3))
-    motions[:, 0, 0] = motions[:, 1, 1] = 1
-    motions[:, 0, 2], motions[:, 1, 2] = -y, x
-    solid = stiffness.diagonal() != 0
-    R = np.zeros((len(solid), 3), order="F")
-    if solid.any():
-        R[solid] = qr(motions.reshape(-1, 3)[solid], mode="economic", check_finite=False)[0]
-    forces = blas.dsymm(1.0, stiffness, R)
-    return blas.dsyr2k(-1.0, R, forces - R @ (R.T @ forces) / 2, 1.0, stiffness, overwrite_c=True)
+def _without_rigid_stiffness(matrix: Array, motions: Array) -> Array:
+    """Project out the round-off that resists rigid motion: a long beam would add it up."""
+    size = len(motions)
+    R = np.zeros((len(matrix), 3), order="F")
+    R[:size] = motions * (matrix.diagonal()[:size, None] != 0)
+    squares, mixing = np.linalg.eigh(R.T @ R)
+    R = R @ (mixing / np.sqrt(np.where(squares > 1e-13 * squares[-1], squares, np.inf)))
+    forces = blas.dsymm(1.0, matrix, R)
+    forces[size:] = 0
+    return blas.dsyr2k(-1.0, R, forces - R @ (R.T @ forces) / 2, 1.0, matrix, overwrite_c=True)

@@ -27,11 +27,13 @@ class Elements:
         self.strains[..., 1, 1::2] = self.strains[..., 2, 0::2] = d_dy
         self.stresses: Array = mesh.tensors[mesh.phases][:, None] @ self.strains
 
-    def stiffness(self) -> sparse.csr_array:
-        """K = ∫ ε(v)·C·ε(u) dA."""
+    def matrices(self) -> Array:
+        """∫ ε(v)·C·ε(u) dA over each triangle."""
         weighted = (self.strains * self.weights[..., None, None]).reshape(len(self.weights), -1, 12)
-        matrices = weighted.transpose(0, 2, 1) @ self.stresses.reshape(weighted.shape)
-        return assemble(matrices, unknowns(self.mesh.triangles), 2 * len(self.mesh.points))
+        return weighted.transpose(0, 2, 1) @ self.stresses.reshape(weighted.shape)
+
+    def stiffness(self) -> sparse.csr_array:
+        return assemble(self.matrices(), unknowns(self.mesh.triangles), 2 * len(self.mesh.points))
 
 
 def assemble(matrices: Array, indices: Indices, size: int) -> sparse.csr_array:

@@ -1,13 +1,11 @@
-"""Displacements and stresses inside a resolved beam."""
+"""Displacements and stresses inside a resolved beam or part, on the cell's own mesh."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
-import skfem
 
-from rmm.geometry.mesh import unknowns
-from rmm.linalg import extend
-from rmm.resolved.elasticity import Elements, assemble, label_points
+from rmm.resolved.solver import TileStates
 from rmm.resolved.specimens import Specimen
 from rmm.tensors import Array, Indices
 
@@ -23,29 +21,27 @@ class ResolvedFields:
 
 
 def resolved_fields(specimen: Specimen, load: str) -> ResolvedFields:
-    """Substitute back from the beam's ends to the cells' frames, and from there into each cell."""
-    layout, frame = specimen.layout, specimen.lattice.frame
-    kinds = layout.kinds.ravel()
-    centres = np.indices(layout.kinds.shape).reshape(2, -1).T
-    labels = label_points(np.vstack([specimen.beam.points, *(centres[:, None] + frame.points)]))
-    ends, frames = np.split(unknowns(labels), [len(specimen.beam.stiffness)])
-    frames = frames.reshape(len(centres), -1)
-    matrices = np.array([cell.symmetric_stiffness() for cell in layout.cells])
-    K = assemble(matrices[kinds], frames, frames.max() + 1)
+    """Under `rotation` with κ = 1, a unit `moment`, or a unit force on the `cantilever`."""
+    level = specimen.solve([load])[load].level
+    assert level is not None
+    solution, response = specimen.beam.recoverable(level, load)
+    fields = tile_fields(solution.tile_states(response.amplitudes[:, None]))
+    return replace(
+        fields,
+        points=fields.points - [0, specimen.n / 2],
+        displacement=fields.displacement - [0, response.lift],
+    )
 
-    known, fixed = np.zeros(K.shape[0]), K.diagonal() == 0
-    known[ends], fixed[ends] = specimen.solve(load).displacements.ravel(), True
-    u = extend(K, fixed, known[fixed], "the cells' frames")
 
+def tile_fields(groups: Iterable[TileStates]) -> ResolvedFields:
+    """The fields of the first case, from the lower left corner of the grid."""
     pieces = []
-    for kind, cell in enumerate(layout.cells):
-        if not len(cell.mesh.triangles):
-            continue
-        mesh, members = cell.mesh, kinds == kind
-        nodal = (u[frames[members]] @ cell.extension.T)[:, unknowns(mesh.triangles)]
-        stress = np.einsum("tnsu,ctu->ctns", Elements(mesh, at=skfem.ElementTriP2.doflocs).stresses, nodal)
-        origins = centres[members] + [0.5, (1 - specimen.n) / 2]
-        points = origins[:, None, None] + mesh.points[mesh.triangles]
-        phases = np.tile(mesh.phases, len(origins))
-        pieces.append((points.reshape(-1, 6, 2), phases, nodal.reshape(-1, 6, 2), stress.reshape(-1, 6, 3)))
+    for group in groups:
+        mesh = group.tile.mesh
+        displacement, stress = (
+            np.moveaxis(values, -1, 0).reshape(-1, *values.shape[1:3])
+            for values in group.tile.fields(group.response @ group.states[..., 0])
+        )
+        points = (group.places * group.tile.tile.size)[:, None, None] + mesh.points[mesh.triangles]
+        pieces.append((points.reshape(-1, 6, 2), np.tile(mesh.phases, len(points)), displacement, stress))
     return ResolvedFields(*(np.concatenate(part) for part in zip(*pieces, strict=True)))

@@ -1,26 +1,32 @@
-"""Rectangles of repeated cells, condensed column first and then along their length."""
+"""A cell prepared for specimens and parts of any size, and the choice of how many edge modes they get."""
 
-import logging
-import time
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.connectivity import cell_parts, loaded_parts
-from rmm.geometry.mesh import Mesh, unknowns
-from rmm.modes import mode_displacements, shift_modes
-from rmm.resolved.blocks import Block, Joiner
-from rmm.resolved.condensed_cell import CondensedCell, Frame
-from rmm.tensors import Array, Indices
+from rmm.geometry.mesh import Mesh
+from rmm.memory import TooLarge
+from rmm.modes import mode_displacements
+from rmm.resolved.actions import clamp, monomials, shift_polynomial, side_of
+from rmm.resolved.edge_modes import Edge
+from rmm.resolved.layout import Layout
+from rmm.resolved.leaves import Leaves
+from rmm.resolved.solver import Level, Solution
+from rmm.resolved.tile_set import TileSet
+from rmm.resolved.training import train
+from rmm.tensors import Array
 
-_CORNERS = 4
-_UP, _ALONG = np.array([0.0, 1.0]), np.array([1.0, 0.0])
-_Key = TypeVar("_Key", bound=Hashable)
-_log = logging.getLogger(__name__)
+Result = TypeVar("Result")
+#: The share of a study's tolerance that the edge modes may take.
+MODE_SHARE = 0.1
+# Up to this many unknowns across a specimen, one solve with full edges is faster than training and several with modes.
+_FULL_SECTION = 420
+# Each level misses this much less of the training's energy, so the step to it outweighs what is left.
+_GAIN = 8
 
 
 class NoLoadPath(InputError):
@@ -28,114 +34,101 @@ class NoLoadPath(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    """A specimen with free faces: `kinds[column, row]` indexes `cells`, which differ where crumbs fell off."""
+class Settled(Generic[Result]):
+    """A result, the level that gave it, and the relative error that the edge modes leave in each judged number."""
 
-    cells: Sequence[CondensedCell]
-    kinds: Indices
+    result: Result
+    level: Level
+    errors: Array
 
 
 class Lattice:
-    """A cell's mesh, condensed once for every specimen made of it. Origins lie at the first cell's centre."""
+    """A cell's mesh, condensed once for every specimen made of it.
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh, self.frame = mesh, Frame.of(mesh)
-        self._parts = cell_parts(mesh)
-        self._cells: dict[tuple[bool, ...], CondensedCell] = {}
-        self._whole = self._cell((True,) * (self._parts.max() + 1))
+    Cells meet through as few edge modes as keep each stiffness within `tolerance` of the assembled mesh's.
+    Zero keeps the full edge; infinity takes the fewest modes, and estimates no error.
+    """
 
-    def layout(self, columns: int, rows: int) -> Layout:
-        loaded = loaded_parts(self.mesh, self._parts, columns, rows)
-        if not loaded.any():
-            raise NoLoadPath(f"the voids cut the specimen of size n = {rows} in two")
-        if loaded.all():
-            return Layout([self._whole], np.zeros((columns, rows), dtype=np.intp))
-        patterns, kinds = np.unique(loaded.reshape(columns * rows, -1), axis=0, return_inverse=True)
-        return Layout([self._cell(tuple(pattern)) for pattern in patterns], kinds.reshape(columns, rows))
+    def __init__(self, mesh: Mesh, tolerance: float = 3e-4) -> None:
+        if not tolerance >= 0:
+            raise InputError(f"the edge modes' tolerance must not be negative, not {tolerance}")
+        self.mesh, self.tolerance, self.tiles = mesh, tolerance, TileSet(mesh)
+        self.tiling = self.tiles.tiling
 
-    def beam(self, layout: Layout) -> Block:
-        """The specimen with free top and bottom, condensed to its ends. Its loads are ∫ u_y·(1, x, x²) dA."""
-        tick = _progress("beam", *layout.kinds.shape)
+    def settle(self, solve: Callable[[Level], tuple[Result, Array]], across: int) -> Settled[Result]:
+        """Add modes until the numbers that `solve` returns beside its result stop changing.
 
-        def cell(kind: int) -> Block:
-            return self._block(layout.cells[kind], layout.cells[kind].deflection_moments, np.zeros((3, 3)))
-
-        def column(kinds: tuple[int, ...]) -> Block:
-            stack = _chain(Joiner(_shift_moments, True, _CORNERS), kinds, cell, tick).closed()
-            return _turned(stack, np.arange(len(stack.points)))
-
-        kinds = [tuple(column) for column in layout.kinds.tolist()]
-        return _chain(Joiner(_shift_moments, floating=True), kinds, column, tick)
+        `across` is how many tiles the widest cut through the specimen passes.
+        """
+        settled, previous = None, None
+        for level in self._levels(across):
+            try:
+                result, numbers = solve(level)
+            except TooLarge:
+                if settled is None or not np.isfinite(settled.errors).all():
+                    raise
+                break
+            errors = np.full(len(numbers), np.inf) if previous is None else _changes(previous, numbers)
+            if level is self.__dict__.get("_full"):
+                errors = np.zeros(len(numbers))
+            settled, previous = Settled(result, level, errors), numbers
+            if (errors <= self.tolerance).all():
+                break
+        assert settled is not None
+        return settled
 
     def clamped_energies(self, columns: int, rows: int) -> Array:
         """Twice the energy with the whole boundary on a mode about the centre, as in `window_energies`."""
-        tick = _progress("clamped specimen", columns, rows)
-        modes = mode_displacements(self.frame.points)
-        forces = self._whole.symmetric_stiffness() @ modes
-        cell = self._block(self._whole, forces, modes.T @ forces)
-        stack = Joiner(shift_modes, False, _CORNERS).append(None, cell, rows, tick)
-        held = self.frame.bottom + 2
-        column = _turned(stack, np.arange(held, len(stack.points) - held))
-        del stack
-        face = column.end
-        whole = column.take(np.arange(face, 2 * face), 0, face)
-        if columns > 1:
-            joiner = Joiner(shift_modes, floating=False)
-            last = column.take(np.arange(face), face, 0)
-            whole = joiner.join(joiner.append(whole, column, columns - 2, tick), last)
-        centre = shift_modes((1 - columns) / 2, (1 - rows) / 2)
-        return centre.T @ (whole.energy + whole.energy.T) / 2 @ centre
+        return self.clamped(columns, rows, np.linalg.eigvalsh).result
 
-    def _cell(self, kept: tuple[bool, ...]) -> CondensedCell:
-        if kept not in self._cells:
-            mesh = self.mesh if all(kept) else self.mesh.subset(np.array(kept)[self._parts])
-            self._cells[kept] = CondensedCell(mesh, self.frame)
-        return self._cells[kept]
+    def clamped(self, columns: int, rows: int, judged: Callable[[Array], Array]) -> Settled[Array]:
+        """The same, with as many modes as the `judged` numbers need."""
+        columns *= self.tiling.count
+        layout = Layout(self.tiling, self.tiles.connectivity.exists[self.tiling.kinds(columns, rows)])
+        actions = clamp([side_of(columns, rows, side) for side in range(4)], 2)
+        samples = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1]], dtype=float)
+        coefficients = np.linalg.solve(monomials(samples), mode_displacements(samples).reshape(6, 18))
+        coefficients = shift_polynomial(*(-self.tiling.size * [columns, rows] / 2)) @ coefficients
+        amplitudes = np.vstack(np.hsplit(coefficients, 2))
 
-    def _block(self, cell: CondensedCell, loads: Array, energy: Array) -> Block:
-        face = 2 * self.frame.bottom
-        return Block(cell.stiffness, loads, energy, self.frame.points, face, face, _UP)
+        def solve(level: Level) -> tuple[Array, Array]:
+            energies = amplitudes.T @ Solution(level, layout, actions).forms[0].energy @ amplitudes
+            return (energies + energies.T) / 2, judged(energies)
+
+        return self.settle(solve, min(columns, rows))
+
+    def _levels(self, across: int) -> Iterator[Level]:
+        unknowns = self.tiling.edge_unknowns
+        if self.tolerance == np.inf or (self.tolerance and across * unknowns > _FULL_SECTION):
+            yield self._leading
+            tails = [basis.tails for basis in self._trained.bases.values()]
+            tail, counts = max(each[0] for each in tails), self._leading.counts()
+            while tail:
+                tail = max(each[each <= tail / _GAIN][0] for each in tails)
+                level = Level(self._trained, tail)
+                if max(level.counts().values()) > 0.8 * unknowns:
+                    break
+                if counts != (counts := level.counts()):
+                    yield level
+        yield self._full
+
+    @cached_property
+    def _edges(self) -> dict[tuple[int, int], Edge]:
+        return {name: Edge(self.tiles, name) for name in self.tiling.ports}
+
+    @cached_property
+    def _full(self) -> Level:
+        return Level(Leaves(self.tiles, {name: edge.full() for name, edge in self._edges.items()}))
+
+    @cached_property
+    def _leading(self) -> Level:
+        return Level(Leaves(self.tiles, {name: edge.leading() for name, edge in self._edges.items()}))
+
+    @cached_property
+    def _trained(self) -> Leaves:
+        return Leaves(self.tiles, train(self.tiles, self._edges))
 
 
-def _chain(
-    joiner: Joiner, keys: Sequence[_Key], make: Callable[[_Key], Block], tick: Callable[[], None]
-) -> Block:
-    head = None
-    for key, run in groupby(keys):
-        head = joiner.append(head, make(key), len(list(run)), tick)
-    assert head is not None
-    return head
-
-
-def _turned(stack: Block, sides: Indices) -> Block:
-    """A stack of cells as a column whose faces are its left and right sides, which alternate in `sides`."""
-    column = stack.take(unknowns(np.concatenate([sides[0::2], sides[1::2]])), len(sides), len(sides))
-    # Far nodes couple exponentially weakly; left alone, their products turn subnormal and slow BLAS down.
-    column.stiffness[np.abs(column.stiffness) < 1e-40 * column.stiffness.diagonal().max(initial=0)] = 0
-    return replace(column, span=_ALONG)
-
-
-def _shift_moments(dx: float, dy: float) -> Array:
-    return np.array([[1, dx, dx**2], [0, 1, 2 * dx], [0, 0, 1]])
-
-
-def _progress(what: str, columns: int, rows: int) -> Callable[[], None]:
-    """A callback for each join, which logs now and then."""
-    started = reported = time.monotonic()
-    done, total = 0, sum(count.bit_length() + count.bit_count() - 1 for count in (columns, rows))
-
-    def tick() -> None:
-        nonlocal done, reported
-        done += 1
-        if time.monotonic() - reported > 3:
-            reported = time.monotonic()
-            _log.info(
-                "%s, n = %d: step %d of about %d after %.0f s",
-                what,
-                rows,
-                done,
-                max(done, total),
-                reported - started,
-            )
-
-    return tick
+def _changes(before: Array, after: Array) -> Array:
+    """Relative changes; a number that does not exist has none."""
+    return np.nan_to_num(np.abs(before - after) / np.maximum(np.abs(after), np.finfo(float).tiny))

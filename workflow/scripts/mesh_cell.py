@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from rmm.labels import Plane
-from rmm.resolved.condensed_cell import Frame
+from rmm.geometry.tiles import Tiling
 from rmm.resolved.refinement import refine_cell
 from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.meshes import pack_pairs
@@ -29,7 +29,7 @@ def mesh_cell(
         | {
             "edge": variable((), geometry.edge, "edge l of the cell", "m"),
             "edge_unknowns": variable(
-                (), Frame.of(pair.fine).edge_unknowns, "unknowns along one side of the cell"
+                (), Tiling(pair.fine).edge_unknowns, "unknowns along one side of the cell"
             ),
         },
         accuracy_warnings("the cell's mesh cannot be refined further", pair.error, tolerance),

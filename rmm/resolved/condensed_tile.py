@@ -1,0 +1,90 @@
+"""One tile condensed to its rim."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import skfem
+
+from rmm.geometry.mesh import ON_EDGE, unknowns
+from rmm.geometry.tiles import Tile
+from rmm.linalg import extension
+from rmm.memory import require_memory
+from rmm.resolved.actions import Action, monomials
+from rmm.resolved.costs import tile_bytes
+from rmm.resolved.dissection import condense_mesh
+from rmm.resolved.elasticity import Elements
+from rmm.tensors import Array, Mask
+
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+class CondensedTile:
+    """The `kept` triangles of a tile as seen from its whole rim. Nodes of the others have no stiffness."""
+
+    def __init__(self, tile: Tile, kept: Mask) -> None:
+        require_memory(tile_bytes(len(kept), 2 * len(tile.rim)), "condensing the cell", "a looser tolerance")
+        self.tile, self.mesh, self._kept = tile, tile.mesh if kept.all() else tile.mesh.subset(kept), kept
+        nodes = np.unique(tile.mesh.triangles[kept])
+        #: Which of the rim's nodes are kept.
+        self.solid: Mask = np.isin(tile.rim, nodes)
+        self._rim = np.searchsorted(nodes, tile.rim[self.solid])
+
+        elements = Elements(self.mesh)
+        powers = monomials(elements.values @ self.mesh.points[self.mesh.triangles])
+        weighted = powers * elements.weights[..., None]
+        loads = np.zeros((len(powers), 12, 6))
+        loads[:, 1::2] = elements.values.transpose(0, 2, 1) @ weighted
+        self._area_moments = powers.reshape(-1, 6).T @ weighted.reshape(-1, 6)
+        matrices = elements.matrices()
+        del elements
+        stiffness, loads = condense_mesh(self.mesh, matrices, loads, self._rim)
+        # Far nodes couple exponentially weakly; left alone, their products turn subnormal and slow BLAS down.
+        stiffness[np.abs(stiffness) < 1e-40 * stiffness.diagonal().max(initial=0)] = 0
+        size, places = 2 * len(tile.rim), unknowns(np.flatnonzero(self.solid))
+        self.stiffness, self._deflections = np.zeros((size, size)), np.zeros((size, 6))
+        self.stiffness[np.ix_(places, places) if len(places) < size else ...] = stiffness
+        self._deflections[places] = loads
+
+    def covered(self, action: Action) -> Mask:
+        """The rim's nodes on the action's one piece, which counts from this tile's corner."""
+        low, high = np.transpose(action.pieces[0]) * self.tile.size
+        return ((self.tile.points > low - ON_EDGE) & (self.tile.points < high + ON_EDGE)).all(axis=1)
+
+    def traction(self, action: Action) -> tuple[Array, Array]:
+        """The forces on the rim for each amplitude, and the integrals of the monomials' products over the solid."""
+        if not action.pieces:
+            return self._deflections, self._area_moments
+        (low, high), tile = np.transpose(action.pieces[0]) * self.tile.size, self.tile
+        if (low == high).all():
+            places = np.flatnonzero(self.covered(action) & self.solid)[:, None]
+            points, weights, shapes = tile.points[places], np.ones(places.shape), np.ones((len(places), 1, 1))
+        else:
+            along = int(high[1] > low[1])
+            triangles, nodes = tile.segments(2 * (1 - along) + int(low[1 - along] > 0))
+            places = np.searchsorted(tile.rim, nodes[self._kept[triangles]])
+            ends = tile.points[places[:, ::2], along]
+            start, end = np.clip(ends, low[along], high[along]).T[..., None]
+            positions = (start + end) / 2 + (end - start) / 2 * _GAUSS_POINTS
+            t = (positions - ends[:, :1]) / np.diff(ends)
+            shapes = np.stack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)], axis=1)
+            points = np.where(np.arange(2) == along, positions[..., None], low)
+            weights = np.abs(end - start) / 2 * _GAUSS_WEIGHTS
+        powers = monomials(points)[..., : action.size]
+        weighted, forces = powers * weights[..., None], np.zeros((len(self.stiffness), action.size))
+        np.add.at(forces, 2 * places + action.component, shapes @ weighted)
+        return forces, powers.reshape(-1, action.size).T @ weighted.reshape(-1, action.size)
+
+    def fields(self, rim: Array) -> tuple[Array, Array]:
+        """For each column of rim displacements, the displacement and stress as (triangle, node, component, column)."""
+        nodal = self._extend(rim[np.repeat(self.solid, 2)])[unknowns(self.mesh.triangles)]
+        return nodal.reshape(len(nodal), 6, 2, -1), self._nodal_stresses @ nodal[:, None]
+
+    @cached_property
+    def _extend(self) -> Callable[[Array], Array]:
+        fixed = np.repeat(np.isin(np.arange(len(self.mesh.points)), self._rim), 2)
+        return extension(Elements(self.mesh).stiffness(), fixed, "the cell's stiffness matrix")
+
+    @cached_property
+    def _nodal_stresses(self) -> Array:
+        return Elements(self.mesh, at=skfem.ElementTriP2.doflocs).stresses

@@ -1,0 +1,57 @@
+"""A cell's tiles, each condensed once for every specimen made of them."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from rmm.geometry.connectivity import Connectivity
+from rmm.geometry.mesh import ON_EDGE, Mesh, unknowns
+from rmm.geometry.tiles import Tiling
+from rmm.linalg import solve_dense
+from rmm.modes import mode_displacements
+from rmm.resolved.condensed_tile import CondensedTile
+from rmm.resolved.elasticity import label_points
+from rmm.tensors import Array
+
+
+class TileSet:
+    def __init__(self, mesh: Mesh) -> None:
+        self.tiling = Tiling(mesh)
+        self.connectivity = Connectivity(self.tiling)
+        self._condensed: dict[tuple[int, tuple[bool, ...]], CondensedTile] = {}
+
+    def condensed(self, kind: int, parts: tuple[bool, ...] | None = None) -> CondensedTile:
+        """The tile with only these parts, or with all."""
+        key = kind, parts or tuple(self.connectivity.exists[kind].tolist())
+        if key not in self._condensed:
+            kept = np.array(key[1])[self.connectivity.parts[kind]]
+            self._condensed[key] = CondensedTile(self.tiling.tiles[kind], kept)
+        return self._condensed[key]
+
+    @cached_property
+    def periodic(self) -> tuple[dict[int, Array], Array]:
+        """Each kind's rim displacements under the three unit strains, and C_macro."""
+        tiling, width = self.tiling, self.tiling.mesh.width
+        points = {
+            k: t.points + np.array([k * width / 2, 0]) for k, t in enumerate(tiling.tiles) if len(t.rim)
+        }
+        wrapped = np.vstack(list(points.values()))
+        wrapped[wrapped[:, 1] > 1 - ON_EDGE] -= (tiling.count - 1) * width / 2, 1
+        wrapped[:, 0] = (wrapped[:, 0] + ON_EDGE) % width
+        masters = unknowns(label_points(wrapped))
+        # Without its first node's columns, T also removes the translations.
+        T = sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
+        ends = np.cumsum([0, *(2 * len(each) for each in points.values())])
+        pieces = [
+            (self.condensed(kind).stiffness, T[start:end], mode_displacements(points[kind])[:, :3])
+            for kind, start, end in zip(points, ends, ends[1:], strict=False)
+        ]
+        fluctuation = solve_dense(
+            sum(T.T @ (T.T @ S).T for S, T, _ in pieces),
+            sum(-(T.T @ (S @ affine)) for S, T, affine in pieces),
+            "the periodic cell problem",
+        )
+        rims = {kind: affine + T @ fluctuation for kind, (_, T, affine) in zip(points, pieces, strict=True)}
+        energies = np.sum([u.T @ self.condensed(kind).stiffness @ u for kind, u in rims.items()], axis=0)
+        return rims, (energies + energies.T) / 2 / width

@@ -1,0 +1,94 @@
+"""Edge modes from small blocks of tiles, held and loaded in the ways that specimens and parts are.
+
+Fine edges are too costly to solve in full even there. The blocks are then solved in the modes found so far, and
+the forces left over on each port show what those lack.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmm.geometry.connectivity import largest
+from rmm.resolved.actions import Action, clamp, side_of
+from rmm.resolved.edge_modes import Edge
+from rmm.resolved.layout import Layout
+from rmm.resolved.leaves import Bases, Leaves
+from rmm.resolved.solver import Level, Solution
+from rmm.resolved.tile_set import TileSet
+from rmm.tensors import Array, Mask
+
+Edges = dict[tuple[int, int], Edge]
+_SOLVED_IN_FULL, _ROUNDS = 150, 3
+
+
+def train(tiles: TileSet, edges: Edges) -> Bases:
+    exact = tiles.tiling.edge_unknowns <= _SOLVED_IN_FULL
+    bases = {name: edge.full() if exact else edge.leading() for name, edge in edges.items()}
+    for _ in range(1 if exact else _ROUNDS):
+        level = Level(Leaves(tiles, bases))
+        snapshots = {name: [np.empty((len(edge.unknowns[0]), 0))] for name, edge in edges.items()}
+        for present, actions in _blocks(tiles.tiling.count):
+            for name, snapshot in _snapshots(level, edges, present, actions, exact):
+                snapshots[name].append(snapshot)
+        bases = {name: edge.trained(np.hstack(snapshots[name])) for name, edge in edges.items()}
+    return bases
+
+
+def _blocks(halves: int) -> Iterator[tuple[Mask, list[Action]]]:
+    """Each block's tiles and actions. All but the last two actions stay at zero."""
+    width = 2 + halves
+    square, (left, right, bottom, top) = (
+        np.ones((width, 3), dtype=bool),
+        (side_of(width, 3, s) for s in range(4)),
+    )
+    yield square, clamp([left, right, bottom, top], 2)
+    yield square, clamp([left, right], 2)
+    yield square, clamp([bottom, top], 2)
+    yield square, [Action((left, right), 0, True, 2), Action((bottom, top), 1, True, 2)]
+    # Grips that end in the middle of a side, and the corners of a hole.
+    yield square, clamp([((1, 2), (y, y)) for y in (0, 3)] + [((x, x), (1, 2)) for x in (0, width)], 1)
+    ring = square.copy()
+    ring[1:-1, 1] = False
+    yield ring, clamp([left, right], 1)
+    for shape, first in (((width, 1), 0), ((halves, 3), 2)):
+        start, end = side_of(*shape, first), side_of(*shape, first + 1)
+        yield np.ones(shape, dtype=bool), clamp([start, end], 2)
+    yield (
+        square[:, :2],
+        [*clamp([side_of(width, 2, 0)]), *(Action((side_of(width, 2, 1),), c, False, 1) for c in (0, 1))],
+    )
+
+
+def _snapshots(
+    level: Level, edges: Edges, present: Mask, actions: list[Action], exact: bool
+) -> Iterator[tuple[tuple[int, int], Array]]:
+    tiles = level.leaves.tiles
+    kept = largest(tiles.connectivity.bodies(present))
+    if not kept.any():
+        return
+    solution = Solution(level, Layout(tiles.tiling, kept), actions, recoverable=True)
+    form, first = solution.forms[0], solution.amplitudes.of[-2].start
+    if first and not form.measure[0, 0]:
+        return
+    # Combinations of unit energy, so that a near mechanism counts as much as a stiff response.
+    energies, combinations = np.linalg.eigh(form.energy[first:, first:] * (-1 if first else 1))
+    scale = max(energies[-1], 0 if first else 1e-3 * np.abs(tiles.periodic[1]).max())
+    useful = energies > 1e-10 * scale
+    if not useful.any():
+        return
+    amplitudes = np.pad(combinations[:, useful] / np.sqrt(energies[useful]), ((first, 0), (0, 0)))
+    rims, forces, kinds = {}, {}, {}
+    for group in solution.tile_states(amplitudes):
+        moved = group.response @ group.states.reshape(len(group.states), -1)
+        pushed = moved if exact else group.tile.stiffness @ moved
+        for index, place in enumerate(map(tuple, group.places.tolist())):
+            own = slice(index * amplitudes.shape[1], (index + 1) * amplitudes.shape[1])
+            rims[place], forces[place], kinds[place] = moved[:, own], pushed[:, own], group.kind
+    for (x, y), kind in kinds.items():
+        for axis, neighbour in enumerate([(x + 1, y), (x, y + 1)]):
+            edge = edges[axis, kind]
+            if neighbour in kinds and len(edge.port.along):
+                yield (axis, kind), edge.beyond_corners(rims[x, y])
+                if not exact:
+                    unbalanced = forces[x, y][edge.unknowns[0]] + forces[neighbour][edge.unknowns[1]]
+                    yield (axis, kind), edge.relaxation(unbalanced)
