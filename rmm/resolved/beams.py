@@ -126,11 +126,7 @@ class Beam:
 
 def _entry(traction: Response, rigid: Response) -> str:
     """Why a traction's stiffness says nothing about the beam; by Saint-Venant the two ends would agree."""
-    share = 1 - rigid.compliance / traction.compliance
-    if share > 0.5:
-        return f"the traction mainly deforms the end wall, which takes {min(share, 0.99):.0%} of the energy or more"
-    if abs(rigid.stiffness / traction.stiffness - 1) > 1:
-        return (
-            "the traction mainly deforms the end wall, which moves the end more than the beam's bending does"
-        )
+    share, shift = 1 - rigid.compliance / traction.compliance, abs(rigid.stiffness / traction.stiffness - 1)
+    if shift > 1 or (share > 0.5 and shift > 0.01):
+        return "the traction mainly deforms the end wall, so it measures the load's entry and not the beam"
     return ""

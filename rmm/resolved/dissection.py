@@ -22,31 +22,34 @@ def condense_mesh(mesh: Mesh, matrices: Array, loads: Array, kept: Indices) -> t
     uses = np.bincount(mesh.triangles.ravel(), minlength=len(mesh.points))
     uses[kept] += 1
 
-    def condense(triangles: Indices) -> tuple[Indices, Array]:
-        nodes, local, counts = np.unique(mesh.triangles[triangles], return_inverse=True, return_counts=True)
-        inner = counts == uses[nodes]
-        rank, size = np.argsort(np.argsort(~inner, kind="stable")), 2 * len(nodes) + cases
-        if len(triangles) <= _SMALLEST:
-            rows = unknowns(rank[local.reshape(-1, 6)])
-            columns = np.hstack([rows, np.tile(np.arange(size - cases, size), (len(rows), 1))])
-            entries = np.concatenate([matrices[triangles], loads[triangles]], axis=2)
-            front = np.bincount(
-                (rows[:, :, None] + size * columns[:, None]).ravel(), entries.ravel(), size**2
-            )
-        else:
-            axis = np.ptp(centres[triangles], axis=0).argmax()
-            order = triangles[np.argsort(centres[triangles, axis])]
+    def condense(triangles: Indices) -> tuple[Indices, Indices, Array]:
+        """The outer nodes, how many of these triangles use each, and their matrix with the loads."""
+        if len(triangles) > _SMALLEST:
+            order = triangles[np.argsort(centres[triangles, np.ptp(centres[triangles], axis=0).argmax()])]
             halves = [condense(half) for half in np.split(order, [len(order) // 2])]
+            nodes, local = np.unique(np.concatenate([half[0] for half in halves]), return_inverse=True)
+            counts = np.bincount(local, np.concatenate([half[1] for half in halves]))
+        else:
+            nodes, local = np.unique(mesh.triangles[triangles], return_inverse=True)
+            counts = np.bincount(local.ravel())
+        inner, size = counts == uses[nodes], 2 * len(nodes) + cases
+        places, last = np.argsort(~inner, kind="stable").argsort()[local], np.arange(size - cases, size)
+        if len(triangles) > _SMALLEST:
             front = np.zeros(size**2)
-            for outer, matrix in halves:
-                rows = np.append(unknowns(rank[np.searchsorted(nodes, outer)]), np.arange(size - cases, size))
-                front[(size * rows[:, None] + rows).ravel()] += matrix.ravel("K")
+            for own, half in zip(np.split(places, [len(halves[0][0])]), halves, strict=True):
+                rows = np.append(unknowns(own), last)
+                front[(size * rows[:, None] + rows).ravel()] += half[2].ravel("K")
+        else:
+            rows = unknowns(places.reshape(-1, 6))
+            columns = np.hstack([rows, np.tile(last, (len(rows), 1))])
+            entries = np.concatenate([matrices[triangles], loads[triangles]], axis=2)
+            front = np.bincount((rows[:, :, None] + size * columns[:, None]).ravel(), entries.ravel(), size**2)
         front, count = front.reshape(size, size).T, 2 * int(inner.sum())
         rest = front[count:, count:]
         if count:
             W = half_solve(front[:count, :count], front[:count, count:], "the cell's stiffness matrix")[1]
             rest = blas.dsyrk(-1.0, W, 1.0, rest, trans=True)
-        return nodes[~inner], mirrored(rest)
+        return nodes[~inner], counts[~inner], mirrored(rest)
 
-    result = condense(np.arange(len(mesh.triangles)))[1]
+    result = condense(np.arange(len(mesh.triangles)))[2]
     return result[:-cases, :-cases], result[:-cases, -cases:]

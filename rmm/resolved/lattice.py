@@ -26,7 +26,7 @@ MODE_SHARE = 0.1
 # Up to this many unknowns across a specimen, one solve with full edges is faster than training and several with modes.
 _FULL_SECTION = 420
 # Each level misses this much less of the training's energy, so the step to it outweighs what is left.
-_GAIN = 8
+_GAIN = 16
 
 
 class NoLoadPath(InputError):
