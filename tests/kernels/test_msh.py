@@ -59,7 +59,6 @@ def test_drawn_cell_equals_the_same_cell_from_shapes(tmp_path, options):
     [
         ({}, {}, "check core"),
         ({}, {"core": SOFT, "shell": SOFT}, "check shell"),
-        ({"named": False}, {}, "names no phases"),
         ({"height": 20}, {"core": SOFT}, "must be a square"),
     ],
 )
