@@ -41,17 +41,21 @@ class Cholesky:
                 factors.append((front.own, front.rest, L, V))
 
         def solve(loads: Array) -> Array:
-            inner = whiten @ loads.T[self._inner]
-            moved = (W.swapaxes(1, 2) @ inner).reshape(-1, len(loads)).T
-            outer = loads - [np.bincount(self._outer.ravel(), case, loads.shape[1]) for case in moved]
-            u = np.ascontiguousarray((outer * self._free).T)
+            # Each vector is a row, so L⁻¹·v is v·L⁻ᵀ.
+            inner = loads.take(self._inner, 1).swapaxes(0, 1) @ whiten.swapaxes(1, 2)
+            moved = (inner @ W).swapaxes(0, 1).reshape(len(loads), -1)
+            u = (
+                loads - [np.bincount(self._outer.ravel(), case, loads.shape[1]) for case in moved]
+            ) * self._free
             for own, rest, L, V in factors:
-                u[own] = half = blas.dtrsm(1.0, L, u[own], lower=True)
-                u[rest] -= V @ half
+                u[:, own] = half = lapack.dtrtrs(L, u.take(own, 1).T, True)[0].T
+                if len(rest):
+                    u[:, rest] = u.take(rest, 1) - half @ V.T
             for own, rest, L, V in reversed(factors):
-                u[own] = blas.dtrsm(1.0, L, u[own] - V.T @ u[rest], lower=True, trans_a=True)
-            u[self._inner] = whiten.swapaxes(1, 2) @ (inner - W @ u[self._outer])
-            return u.T
+                u[:, own] = lapack.dtrtrs(L, (u.take(own, 1) - u.take(rest, 1) @ V).T, True, 1)[0].T
+            inner -= u.take(self._outer, 1).swapaxes(0, 1) @ W.swapaxes(1, 2)
+            u[:, self._inner] = (inner @ whiten).swapaxes(0, 1)
+            return u
 
         return solve
 

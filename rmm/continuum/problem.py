@@ -44,20 +44,22 @@ class Problem:
     ) -> None:
         self.space, self.prescribed, self.forces = space, prescribed, forces
         self.springs = np.zeros(space.size) if springs is None else springs
+        self.prescribed_strains = space.strains(prescribed)
         self._short, self._long = np.sort(np.ptp(space.mesh.p, axis=1))
         skew = np.abs(space.constant_skew())
         held = skew[fixed | (self.springs > 0)].max(initial=0) > 1e-9 * skew.max()
         self._loose_skew = None if held else int(skew.argmax())
-        self._free, self._cholesky = ~fixed, Cholesky(space, fixed)
+        self._free, self._free_forces, self._cholesky = ~fixed, forces * ~fixed, Cholesky(space, fixed)
 
     def effective(self, moduli: Array) -> Array:
         """The moduli with a curvature in the range beyond which only round-off would change the result.
 
         Below it skew P is undetermined; above it the noise in Curl Q outweighs the true energy.
         """
-        floor = 1e-12 * moduli[:6, :6].max() * self._short**2
-        ceiling = 1e7 * moduli[SYM_P, SYM_P].max() * self._short * self._long
-        return _with_curvature(moduli, moduli.diagonal()[CURL].clip(floor, ceiling))
+        diagonal = moduli.diagonal(0, -2, -1)
+        floor = 1e-12 * self._short**2 * diagonal[..., :6].max(axis=-1, keepdims=True)
+        ceiling = 1e7 * self._short * self._long * diagonal[..., SYM_P].max(axis=-1, keepdims=True)
+        return _with_curvature(moduli, np.minimum(np.maximum(diagonal[..., CURL], floor), ceiling))
 
     def solve(self, moduli: Array) -> Solution:
         """Refine iteratively until the residual holds no energy.
@@ -69,25 +71,30 @@ class Problem:
         curvature = moduli.diagonal()[CURL, None]
         cap = np.minimum(curvature, 30 * moduli[SYM_P, SYM_P].max() * self._short * self._long)
         capped = _with_curvature(moduli, cap[:, 0])
-        solver, u = self._factor(capped), self.prescribed.copy()
-        strains, error, stalled = self.space.strains(u), np.inf, False
-        stresses = capped @ strains
+        solver, u, strains = self._factor(capped), self.prescribed, self.prescribed_strains
+        stresses, error, imbalance, stalled = capped @ strains, np.inf, np.inf, False
         for _ in range(60):
             # Stresses are updated, never recomputed, so that they end in equilibrium up to round-off.
-            mismatch = (strains[:, CURL] - stresses[:, CURL] / curvature) * (cap < curvature)
-            stresses[:, CURL] += cap * mismatch
-            residual = self.forces * self._free - self._internal(u, stresses)
+            excess = 0.0
+            if (cap < curvature).any():
+                mismatch = (strains[:, CURL] - stresses[:, CURL] / curvature) * (cap < curvature)
+                stresses[:, CURL] += cap * mismatch
+                excess = (curvature * mismatch**2).sum(axis=(1, 2))
+            residual = self._free_forces - self._internal(u, stresses)
             step = self._accelerated(solver, capped, residual) if stalled else solver(residual)
             increment = self.space.strains(step)
             u, strains, stresses = u + step, strains + increment, stresses + capped @ increment
-            change = np.abs((step * residual).sum(axis=1)) + (curvature * mismatch**2).sum(axis=(1, 2))
-            energy = np.abs(np.einsum("ksp,ksp->k", stresses, strains))
-            previous, error = error, np.max(change / np.maximum(energy, 1e-200))
+            change, energy = (
+                np.abs((step * residual).sum(axis=1)),
+                np.abs((stresses * strains).sum(axis=(1, 2))) + 1e-200,
+            )
+            previous, error = error, ((change + excess) / energy).max()
             if error < _ENERGY_ACCURACY or previous / 2 < error < _ACCEPTABLE:
                 work = self.forces @ u.T
                 energies = (moduli @ strains).reshape(len(u), -1) @ strains.reshape(len(u), -1).T
                 return Solution(u, strains, stresses, energies + (self.springs * u) @ u.T - work - work.T)
-            stalled = stalled or error > previous / 4
+            earlier, imbalance = imbalance, (change / energy).max()
+            stalled = stalled or imbalance > earlier / 4
         raise SolveError(
             f"the continuum's residual stays too large: it holds {error:.1e} of the energy. The matrix is too "
             "ill-conditioned, as with a very slender beam or extreme ratios between the moduli"
@@ -124,5 +131,5 @@ class Problem:
 
 def _with_curvature(moduli: Array, curvatures: Array) -> Array:
     changed = moduli.copy()
-    changed[CURL, CURL] = np.diag(curvatures)
+    np.einsum("...ii->...i", changed)[..., CURL] = curvatures
     return changed

@@ -7,17 +7,16 @@ material, and give a lower one. The gap between the two bounds the error (Prager
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
 
-from rmm.continuum.material import SKEW
+from rmm.continuum.material import CURL, SKEW
 from rmm.continuum.problem import Problem, Solution
-from rmm.tensors import Array
+from rmm.continuum.spans import Span, products
+from rmm.tensors import Array, Indices
 
 #: The largest relative error of an energy that a reduced solution may have.
 ACCURACY = 1e-6
-_MOST_SOLUTIONS = 60
-# The entries of the moduli that can be nonzero.
-_ENTRIES = np.flatnonzero(np.kron(np.diag([1, 1, 0]), np.ones((3, 3))) + np.eye(9))
+_ROUND_OFF_OF_AN_ESTIMATE = 1e-3
+_MOST_SOLUTIONS, _LARGEST_BATCH = 60, 64
 Sensitivities = Callable[[], Array]
 
 
@@ -33,103 +32,84 @@ class ReducedProblem:
 
     def solve(self, moduli: Array, estimate: bool = False) -> tuple[Array, Sensitivities]:
         """The potentials, and their derivatives (a, b, 9, 9) on demand. An `estimate` is not checked."""
-        moduli, skewed = self._problem.effective(moduli), bool(moduli[SKEW, SKEW])
-        bounds = self._bounds.get(skewed)
-        if bounds and (answer := bounds.solve(moduli, estimate)):
-            return answer
-        solution = self._problem.solve(moduli)
+        moduli = self._problem.effective(moduli)
+        if bounds := self._bounds.get(bool(moduli[SKEW, SKEW])):
+            weights, potentials, errors = bounds.solve(
+                moduli[None], None if estimate else _inverse(moduli[None])
+            )
+            if errors[0] <= (_ROUND_OFF_OF_AN_ESTIMATE if estimate else ACCURACY):
+                return potentials[0], lambda: bounds.strains.sensitivities(weights[0])
+        solution = self._solve_in_full(moduli)
+        return solution.potentials, lambda: products(solution.strains, solution.strains)
+
+    def sweep(self, moduli: Array) -> Array:
+        """The potentials (a, b, material) for a stack of moduli. Of each batch, the worst is solved in full."""
+        moduli, cases = self._problem.effective(moduli), len(self._problem.forces)
+        found, compliances, order = np.empty((len(moduli), cases, cases)), _inverse(moduli), scattered(moduli)
+        for skewed in (False, True):
+            waiting, size = order[(moduli[order, SKEW, SKEW] > 0) == skewed], 4
+            while len(waiting):
+                batch, errors = waiting[:size], np.full(len(waiting[:size]), np.inf)
+                if bounds := self._bounds.get(skewed):
+                    _, found[batch], errors = bounds.solve(moduli[batch], compliances[batch])
+                if not errors[worst := errors.argmax()] <= ACCURACY:
+                    found[batch[worst]], errors[worst] = (
+                        self._solve_in_full(moduli[batch[worst]]).potentials,
+                        0,
+                    )
+                again = batch[~(errors <= ACCURACY)]
+                waiting = np.concatenate([again, waiting[size:]])
+                size = min(2 * (len(batch) - len(again)) + 4, _LARGEST_BATCH)
+        return found.transpose(1, 2, 0)
+
+    def _solve_in_full(self, moduli: Array) -> Solution:
+        solution, skewed = self._problem.solve(moduli), bool(moduli[SKEW, SKEW])
         self.full_solves += 1
-        if bounds and bounds.solutions < _MOST_SOLUTIONS:
+        if (bounds := self._bounds.get(skewed)) and bounds.solutions < _MOST_SOLUTIONS:
             bounds.add(solution)
         elif not self._problem.springs.any():
-            self._bounds[skewed] = _Bounds(self._problem, solution, moduli)
-        return solution.potentials, lambda: _products(solution.strains, solution.strains).reshape(
-            *solution.potentials.shape, 9, 9
-        )
+            self._bounds[skewed] = _Bounds(self._problem, solution)
+        return solution
 
 
 class _Bounds:
     """The spans of strains and of stresses that lead with one solution and add the others' differences."""
 
-    def __init__(self, problem: Problem, first: Solution, moduli: Array) -> None:
+    def __init__(self, problem: Problem, first: Solution) -> None:
         self._first, self._forces, self.solutions = first, problem.forces, 1
-        self._prescribed = problem.space.strains(problem.prescribed).reshape(len(first.strains), -1)
-        # Without μ_c no stress has a skew part, so any compliance will do for it.
-        self._padding = np.diag(moduli.diagonal() == 0) * moduli[0, 0]
-        self._strains = _Span(first.strains, first.unknowns @ self._forces.T)
-        self._stresses = _Span(first.stresses, self._work_of(first.stresses))
+        self._prescribed = problem.prescribed_strains.reshape(len(first.strains), -1)
+        self.strains = Span(first.strains, first.unknowns @ self._forces.T)
+        self._stresses = Span(first.stresses, self._work_of(first.stresses))
         # The work of the forces on the prescribed displacements, which the two bounds count differently.
         self._offset = 2 * np.einsum("ki,ki->k", problem.forces, problem.prescribed)
 
     def add(self, solution: Solution) -> None:
         self.solutions += 1
         strains, stresses = solution.strains - self._first.strains, solution.stresses - self._first.stresses
-        self._strains.extend(strains, (solution.unknowns - self._first.unknowns) @ self._forces.T)
+        self.strains.extend(strains, (solution.unknowns - self._first.unknowns) @ self._forces.T)
         self._stresses.extend(stresses, self._work_of(stresses))
 
-    def solve(self, moduli: Array, estimate: bool) -> tuple[Array, Sensitivities] | None:
-        weights, potentials, doubt = self._strains.minimise(moduli)
-        if not estimate:
-            _, complementary, more_doubt = self._stresses.minimise(np.linalg.inv(moduli + self._padding))
-            doubt = (
-                doubt + more_doubt + np.abs(potentials.diagonal() + self._offset + complementary.diagonal())
-            )
-        if not (doubt <= (1e-3 if estimate else ACCURACY) * np.abs(potentials.diagonal())).all():
-            return None
-        return potentials, lambda: self._strains.sensitivities(weights)
+    def solve(self, moduli: Array, compliances: Array | None) -> tuple[Array, Array, Array]:
+        """Each material's weights, potentials and relative error: without `compliances`, round-off alone."""
+        weights, potentials, doubt = self.strains.minimise(moduli)
+        energies = potentials.diagonal(0, 1, 2)
+        if compliances is not None:
+            _, complementary, more_doubt = self._stresses.minimise(compliances)
+            doubt = doubt + more_doubt + np.abs(energies + self._offset + complementary.diagonal(0, 1, 2))
+        return weights, potentials, (doubt / np.maximum(np.abs(energies), 1e-200)).max(axis=1)
 
     def _work_of(self, stresses: Array) -> Array:
         return stresses.reshape(len(stresses), -1) @ self._prescribed.T
 
 
-class _Span:
-    """Fields (vector, component, point). The first few, one for each load case, keep the weight one."""
-
-    def __init__(self, leads: Array, work: Array) -> None:
-        self._cases, self._fields, self._work = len(leads), leads, work
-        self._parts = _products(leads, leads)[..., _ENTRIES].transpose(2, 0, 1).copy()
-        self._sizes = np.linalg.norm(leads, axis=(1, 2))
-
-    def extend(self, fields: Array, work: Array) -> None:
-        """Add what is new in `fields`, orthonormalised; `work` is their work with each case's loads."""
-        old = len(self._fields)
-        known, known_work = self._fields[self._cases :].reshape(-1, fields[0].size), self._work[self._cases :]
-        fresh, work = fields.reshape(len(fields), -1) / self._sizes[:, None], work / self._sizes[:, None]
-        for _ in range(2):
-            overlaps = fresh @ known.T
-            fresh, work = fresh - overlaps @ known, work - overlaps @ known_work
-            squares, mixing = np.linalg.eigh(fresh @ fresh.T)
-            kept = squares > max(1e-14, 1e-12 * squares.max(initial=0))
-            mixing = (mixing[:, kept] / np.sqrt(squares[kept])).T
-            fresh, work = mixing @ fresh, mixing @ work
-        fields = fresh.reshape(-1, *fields.shape[1:])
-        self._fields, self._work = np.concatenate([self._fields, fields]), np.vstack([self._work, work])
-        products = _products(self._fields, fields)
-        parts = np.empty((len(_ENTRIES), len(self._fields), len(self._fields)))
-        parts[:, :old, :old] = self._parts
-        parts[:, :, old:] = products[..., _ENTRIES].transpose(2, 0, 1)
-        parts[:, old:, :] = products[..., _ENTRIES % 9 * 9 + _ENTRIES // 9].transpose(2, 1, 0)
-        self._parts = parts
-
-    def minimise(self, moduli: Array) -> tuple[Array, Array, Array]:
-        """The weights, the potentials at the minimum, and a bound on each case's round-off."""
-        k, size = self._cases, len(self._fields)
-        K = (moduli.take(_ENTRIES) @ self._parts.reshape(len(_ENTRIES), -1)).reshape(size, size)
-        weights = np.eye(size, k)
-        if size > k:
-            _, found, singular = lapack.dposv(K[k:, k:], self._work[k:] - K[k:, :k])
-            weights[k:] = np.nan if singular else found
-        work = weights.T @ self._work
-        round_off = 1e-15 * (np.sqrt(np.abs(K.diagonal())) @ np.abs(weights)) ** 2
-        return weights, weights.T @ K @ weights - work - work.T, round_off
-
-    def sensitivities(self, weights: Array) -> Array:
-        found = np.zeros((81, self._cases, self._cases))
-        found[_ENTRIES] = weights.T @ self._parts @ weights
-        return found.transpose(1, 2, 0).reshape(self._cases, self._cases, 9, 9)
+def _inverse(moduli: Array) -> Array:
+    """Without μ_c no stress has a skew part, so any compliance will do for it."""
+    padded = moduli.copy()
+    padded[:, SKEW, SKEW] += (moduli[:, SKEW, SKEW] == 0) * moduli[:, 0, 0]
+    return np.linalg.inv(padded)
 
 
-def _products(first: Array, second: Array) -> Array:
-    """∫ first_a ⊗ second_b dA as (a, b, 81)."""
-    products = first.reshape(-1, first.shape[2]) @ second.reshape(-1, second.shape[2]).T
-    return products.reshape(len(first), 9, len(second), 9).swapaxes(1, 2).reshape(len(first), len(second), 81)
+def scattered(moduli: Array) -> Indices:
+    """An order that covers the range of curvatures early, so that most materials fall between known ones."""
+    by_curvature = np.argsort(-moduli[:, CURL, CURL].sum(axis=(1, 2)), kind="stable")
+    return by_curvature[np.argsort(np.arange(len(moduli)) * (5**0.5 - 1) / 2 % 1).argsort()]

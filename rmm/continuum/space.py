@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 import skfem
-from scipy import sparse
 
 from rmm.continuum.element import SIDES, element_of, polynomials
 from rmm.continuum.strains import ElementStrains, jacobians, positions, strain_maps
@@ -38,10 +37,6 @@ class Space:
         backwards = (mesh.t[SIDES[:, 0]] > mesh.t[SIDES[:, 1]]).T[..., None]
         on_sides = np.where(backwards, self.element.reversal, 1).reshape(count, 1, -1)
         self.signs[..., 4 : self.element.outer] = on_sides
-        self._scatter = sparse.csc_array(
-            (self.signs.ravel(), self.element_unknowns.ravel(), np.arange(self.signs.size + 1)),
-            (self.size, self.signs.size),
-        )
 
     @property
     def weights(self) -> Array:
@@ -54,7 +49,8 @@ class Space:
 
     def assemble(self, forces: Array) -> Array:
         """The sum of the elements' forces: the transpose of `local`."""
-        return (self._scatter @ forces.reshape(len(forces), -1).T).T
+        places, signs = self.element_unknowns.ravel(), self.signs.ravel()
+        return np.array([np.bincount(places, case.ravel() * signs, self.size) for case in forces])
 
     def strains(self, unknowns: Array) -> Array:
         """B·u as (case, strain, point), times the root of each weight, for unknowns (case, unknown)."""
