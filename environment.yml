@@ -11,9 +11,10 @@ dependencies:
   - h5py>=3.12
   - jinja2>=3.1
   - matplotlib-base>=3.10
-  - meshio>=5.3
+  - meshio>=5.3.5
   - numpy>=2.1
   - pandas>=2.2
+  - pillow>=10.1
   - psutil>=6
   - pydantic>=2.10
   - pygmsh>=7.1
@@ -25,7 +26,8 @@ dependencies:
   - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-cluster-generic>=1.0
   - snakemake-executor-plugin-slurm>=2.8
-  - xarray>=2025.6
+  - threadpoolctl>=3.5
+  - xarray>=2025.8
   - pip
   - pip:
       - -e .

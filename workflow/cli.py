@@ -3,14 +3,15 @@
 import argparse
 import json
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 from rmm.errors import InputError, RmmError
-from rmm_workflow.jobs.recipes import SETTINGS, settings_of
 from rmm_workflow.report.display import say
 from rmm_workflow.storage.files import write_whole
 from rmm_workflow.study.load import load_study
 from rmm_workflow.study.reference import key_reference
+from rmm_workflow.study.settings import Settings, keys
 
 _PACKAGE = Path(__file__).parent
 
@@ -31,14 +32,16 @@ def check(path: Path) -> None:
         f"a sweep point will fail: {point.fault}" for point in loaded.points if point.fault
     ]:
         print(f"Warning: {warning}", file=sys.stderr)
-    settings = {"name": loaded.study.name} | settings_of(list(SETTINGS), loaded.study, loaded.folder)
+    values = Settings(loaded.study, loaded.sources)
+    settings = {"name": loaded.study.name} | {key: values[key] for key in keys().values()}
     for key, value in (settings | {"sweep": [point.values for point in loaded.points]}).items():
-        if value not in (None, []):
+        if value not in (None, [], {}):
             say(f"{key}: {json.dumps(value, ensure_ascii=False)}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="rmm", description="Studies themselves run through snakemake.")
+    parser.add_argument("--version", action="version", version=f"rmm {version('rmm')}")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("init", help="write a new study folder; overwrites nothing").add_argument(
         "folder", type=Path

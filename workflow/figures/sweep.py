@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from rmm_workflow.figures.style import RATIOS, panels, remark, series, shared_legend
 from rmm_workflow.report.display import Unit, length_unit, modulus_unit
+from rmm_workflow.storage.sweeps import swept_keys
 
 _MOST_LINES = 12
 
@@ -44,7 +45,7 @@ def sweep_figures(sweep: xr.Dataset, table: pd.DataFrame) -> Iterator[tuple[str,
 
 
 def _plot(sweep: xr.Dataset, table: pd.DataFrame, columns: dict[str, str], label: str, size: float) -> Figure:
-    keys = list(table.columns[: len(sweep.swept.split())])
+    keys = list(table.columns[: len(swept_keys(sweep))])
     along, *others = sorted(keys, key=lambda key: table[key].nunique() == 1)
     others = [key for key in others if table[key].nunique() > 1]
     rows = -(-len(columns) // 2)

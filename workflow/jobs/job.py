@@ -1,97 +1,114 @@
-"""What every script does around its own function: log, read, call, write."""
+"""What happens around a script's function: log, read, call, write."""
 
-import inspect
 import json
 import logging
 import resource
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import xarray as xr
 
 from rmm.errors import RmmError
+from rmm_workflow.jobs import records, scripts
+from rmm_workflow.jobs.graph import Job
 from rmm_workflow.storage import store
+from rmm_workflow.storage.files import ResultError
+from rmm_workflow.storage.results import Results
+from rmm_workflow.storage.variables import stack
 
-_Result = TypeVar("_Result")
 _log = logging.getLogger("rmm")
 
 
-@contextmanager
-def logged(snakemake: Any) -> Iterator[None]:
-    """Send messages to the terminal and the job's log. An error with a known cause gets no traceback."""
-    handlers: list[logging.Handler] = [logging.StreamHandler()]
-    handlers[0].setLevel(logging.INFO)
+def execute(job: Job, folder: Path, threads: int, log: Path) -> str:
+    """Returns why the job failed, or nothing. Messages go to the terminal and the log, a traceback to the log."""
+    terminal = logging.StreamHandler()
+    terminal.addFilter(lambda record: logging.INFO <= record.levelno < logging.ERROR)
+    _log.handlers, _log.propagate = [terminal], False
+    _log.setLevel(logging.DEBUG)
     # On a full disk the terminal must still get the message.
     logging.raiseExceptions = False
     with suppress(OSError):
-        handlers.append(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
-    _log.handlers, _log.propagate = handlers, False
-    _log.setLevel(logging.DEBUG)
+        _log.addHandler(logging.FileHandler(log, "a", encoding="utf-8"))
     started = time.monotonic()
     try:
-        yield
-        peak = max(
-            resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        )
-        _log.debug(
-            "Done in %.1f s with %.0f MB.",
-            time.monotonic() - started,
-            peak / (1e6 if sys.platform == "darwin" else 976.6),
-        )
-    except RmmError as error:
-        _log.error("Error: %s", error)
-        sys.exit(1)
-    except Exception:
-        _log.exception("Unexpected error in %s", snakemake.rule)
-        sys.exit(1)
+        (_store_dataset if job.is_netcdf else _store_files)(job, folder, threads)
+    except Exception as error:
+        _log.error("Error: %s", cause_of(error), exc_info=not isinstance(error, RmmError | MemoryError))
+        return cause_of(error)
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 976.6)
+    _log.debug("Done in %.1f s with %.0f MB.", time.monotonic() - started, megabytes)
+    return ""
 
 
-def call(compute: Callable[..., _Result], settings: Mapping[str, Any], /, **inputs: Any) -> _Result:
-    """Each setting arrives under the last part of its key, if the function takes it."""
-    arguments = {key.rpartition(".")[2]: value for key, value in settings.items()} | inputs
-    return compute(
-        **{name: arguments[name] for name in inspect.signature(compute).parameters if name in arguments}
+def cause_of(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "the memory ran out. Choose smaller sizes or a looser tolerance, or give the job more memory."
+    return str(error) if isinstance(error, RmmError) else f"an unexpected {error!r}"
+
+
+def compute(job: Job, read: Callable[[Job], xr.Dataset], **context: Any) -> Any:
+    """Call the script with what its parameters name. One that takes `n` is called for each of the job's sizes."""
+    function = getattr(import_module(f"{scripts.SCRIPTS}.{job.name}"), job.name)
+    offered = job.arguments | context
+    for name, source in job.inputs.items():
+        if name in scripts.parameters(job.name) and name not in context:
+            offered[name] = [read(each) for each in source] if isinstance(source, list) else read(source)
+    arguments = {name: offered[name] for name in scripts.parameters(job.name) if name in offered}
+    if not job.sizes:
+        return function(**arguments)
+    parts = [function(**arguments, n=n) for n in job.sizes]
+    return stack(parts).assign_attrs(warnings=store.warnings_of(*parts))
+
+
+def _store_dataset(job: Job, folder: Path, threads: int) -> None:
+    inputs: dict[Path, xr.Dataset] = {}
+
+    def read(source: Job) -> xr.Dataset:
+        path = folder / source.outputs[0]
+        inputs[path] = store.load(path)
+        # Snakemake can be told to skip a job that is due, as with --allowed-rules.
+        if inputs[path].attrs.get("fingerprint") != source.fingerprint:
+            raise ResultError(f"{path} comes from other settings or code. Run snakemake to replace it.")
+        return inputs[path]
+
+    result = compute(job, read, folder=folder, threads=threads)
+    told = store.warnings_of(*inputs.values())
+    for warning in store.warnings_of(result):
+        _log.log(logging.DEBUG if warning in told else logging.WARNING, "Warning: %s", warning)
+    store.save(
+        result,
+        folder / job.outputs[0],
+        {key: value for each in job.lineage().values() for key, value in each.settings.items()},
+        file=job.outputs[0],
+        rule=job.name,
+        wildcards=json.dumps(job.wildcards),
+        fingerprint=job.fingerprint,
     )
 
 
-def run(snakemake: Any, compute: Callable[..., xr.Dataset]) -> None:
-    """Named NetCDF inputs arrive as datasets or lists of them, other files as paths."""
-    read: list[tuple[Path, xr.Dataset]] = []
+def _store_files(job: Job, folder: Path, threads: int) -> None:
+    """The script writes its own files, and returns those that lie outside its outputs."""
 
-    def open_input(name: str) -> xr.Dataset | Path:
-        if (path := Path(name)).suffix != ".nc":
-            return path
-        read.append((path, store.load(path)))
-        return read[-1][1]
+    def stamps() -> dict[Path, tuple[int, int]]:
+        paths = [path for output in job.outputs for path in (folder / output, *(folder / output).rglob("*"))]
+        return {path: (path.stat().st_ino, path.stat().st_mtime_ns) for path in paths if path.is_file()}
 
-    with logged(snakemake):
-        inputs: dict[str, Any] = {
-            name: open_input(files) if isinstance(files, str) else [open_input(file) for file in files]
-            for name, files in snakemake.input.items()
-        }
-        recipe, wildcards = snakemake.params.recipe, dict(snakemake.wildcards.items())
-        result = call(
-            compute,
-            recipe["settings"],
-            settings=recipe["settings"],
-            **inputs,
-            **({"n": int(wildcards["n"])} if "n" in wildcards else {}),
+    context: dict[str, Any] = {"folder": folder, "threads": threads}
+    if "results" in job.inputs:
+        context["results"] = Results.read(
+            folder, [each.outputs[0] for each in job.sources() if each.is_netcdf]
         )
-        told = store.warnings_of(*(dataset for _, dataset in read))
-        for warning in store.warnings_of(result):
-            _log.log(logging.DEBUG if warning in told else logging.WARNING, "Warning: %s", warning)
-        # A sweep's points differ from each other on purpose.
-        inherited = store.common_settings(pair for pair in read if pair[1].attrs["rule"] != "solve_point")
-        store.save(
-            result,
-            Path(snakemake.output[0]),
-            inherited | recipe["settings"],
-            file=Path(*Path(snakemake.output[0]).parts[2:]).as_posix(),
-            rule=snakemake.rule,
-            wildcards=json.dumps(wildcards),
-            fingerprint=recipe["fingerprint"],
-        )
+    before, earlier = stamps(), records.read_record(job, folder).get("files", {})
+    written = compute(job, lambda source: store.load(folder / source.outputs[0]), **context) or []
+    for path, stamp in stamps().items():
+        if before.get(path) != stamp:
+            written.append(path)
+        elif path.relative_to(folder).as_posix() in earlier:
+            path.unlink()  # the job made it last time, and now makes no such file
+    records.write_record(job, folder, written)

@@ -1,22 +1,35 @@
-"""Snakemake's locks outlive a run that was killed, and would stop the next one."""
+"""Locks that end with their process, so that a killed run leaves none behind."""
 
 import fcntl
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import IO
 
-STATE = Path(".snakemake") / "rmm"
+from rmm.errors import RmmError
 
 
-def join_live_runs() -> IO[str]:
-    """Hold a mark that dies with this process. If no other run holds one, the locks are a dead run's."""
-    STATE.mkdir(parents=True, exist_ok=True)
-    mark = (STATE / "running").open("a+")
-    # A file system without locks keeps Snakemake's own remedy, --unlock.
-    with suppress(OSError):
-        with suppress(BlockingIOError):
-            fcntl.flock(mark, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            for lock in (STATE.parent / "locks").glob("*.lock"):
-                lock.unlink()
-        fcntl.flock(mark, fcntl.LOCK_SH)
-    return mark
+@cache
+def claim(path: Path, what: Path) -> IO[str]:
+    """Hold the lock for as long as this process lives."""
+    file = path.open("a")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise RmmError(
+            f"another run is working on {what}. Wait for it, or give this study another name."
+        ) from None
+    except OSError:
+        pass  # a file system without locks
+    return file
+
+
+@contextmanager
+def in_turn(path: Path) -> Iterator[None]:
+    """Wait until no other process is inside, where the file system has locks."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as file:
+        with suppress(OSError):
+            fcntl.flock(file, fcntl.LOCK_EX)
+        yield

@@ -1,34 +1,113 @@
-"""A sweep's points as jobs."""
+"""A sweep's points, each with the jobs of a study of its own, in batches."""
 
-from typing import Any
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import get_args
 
-from rmm_workflow.jobs import recipes
+from rmm_workflow.jobs import scripts
+from rmm_workflow.jobs.graph import Graph, Job, Stage
+from rmm_workflow.jobs.records import record_of
+from rmm_workflow.jobs.resources import Demand, demand
 from rmm_workflow.study.load import LoadedStudy
-from rmm_workflow.study.model import Study
+from rmm_workflow.study.model import PaperStage
+from rmm_workflow.study.settings import Settings
+from rmm_workflow.study.sweep import typed_units
+
+POINTS, SHARED = "cache/points", "cache/shared"
+_BATCH_SECONDS, _MOST_WORKERS = 1200, 8
 
 
-class SweepPlan:
-    """Points are named by their settings, so that a new value leaves the others alone."""
+@dataclass(frozen=True)
+class PointWork:
+    """`jobs` run in this order. A point is named by all that it depends on, so a new value leaves the others alone."""
 
-    def __init__(self, loaded: LoadedStudy) -> None:
-        self._loaded, sweep = loaded, loaded.study.sweep
-        self._rules = recipes.rules_until(sweep.until) if sweep else []
-        self._shape = [len(values) for values in sweep.grid.values()] if sweep else []
-        self._named = [(recipes.digest(self._settings(p.study)) if p.study else "", p) for p in loaded.points]
-        self.points = {name: point.study for name, point in self._named if point.study}
+    name: str
+    label: str
+    jobs: list[Job]
 
-    def point_recipe(self, name: str) -> dict[str, Any]:
-        return recipes.recipe(self._settings(self.points[name]), self._rules, alone="solve_point")
+    @property
+    def file(self) -> str:
+        return f"{POINTS}/{self.name}.json"
 
-    def gather_recipe(self) -> dict[str, Any]:
-        points = [
-            {"name": name, "values": list(p.values.items()), "fault": p.fault} for name, p in self._named
-        ]
-        settings = self._settings(self._loaded.study) | {"sweep.points": points, "sweep.shape": self._shape}
-        return recipes.recipe(settings, ["gather_sweep"])
+    def demand(self) -> Demand:
+        each = [demand(job, {}) for job in self.jobs]
+        return Demand(
+            max(d.threads for d in each), max(d.memory_mb for d in each), sum(d.seconds for d in each)
+        )
 
-    def largest_size(self, name: str) -> int:
-        return max(self.points[name].specimens.all_sizes()) if "solve_specimen" in self._rules else 1
 
-    def _settings(self, study: Study) -> dict[str, Any]:
-        return recipes.settings_of(self._rules, study, self._loaded.folder) | {"sweep.rules": self._rules}
+def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage]) -> Job:
+    """The job that gathers the sweep, with the batches as its inputs."""
+    sweep = loaded.study.sweep
+    assert sweep
+    code, rows, works = scripts.code_digest("solve_points"), [], dict[str, PointWork]()
+    for point in loaded.points:
+        name = ""
+        if point.study:
+            graph = Graph(stages, Settings(point.study, loaded.sources, list(point.values)))
+            jobs = {
+                key: job
+                for file in _wanted(sweep.until)
+                for key, job in graph.maker_of(file).lineage().items()
+            }
+            name = scripts.digest([code, list(jobs)])
+            label = ", ".join(f"{key} = {value}" for key, value in point.values.items())
+            works.setdefault(name, PointWork(name, label, list(jobs.values())))
+        file = works[name].file if name else ""
+        rows.append({"file": file, "values": list(point.values.items()), "fault": point.fault})
+    uses = Counter(job.fingerprint for work in works.values() for job in work.jobs)
+    common = {"shared": {key for key, count in uses.items() if count > 1}, "everyone": list(works)}
+    batches = [_batch(points, common) for points in _batched(list(works.values()))]
+    arguments = {
+        "points": rows,
+        "shape": [len(values) for values in sweep.grid.values()],
+        "typed_units": typed_units(sweep),
+    }
+    base = Graph(stages, Settings(loaded.study, loaded.sources))
+    settings = {
+        key: value
+        for file in _wanted(sweep.until)
+        for job in base.maker_of(file).lineage().values()
+        for key, value in job.settings.items()
+    } | {"sweep": sweep.dump()}
+    fingerprint = scripts.digest([arguments, settings, scripts.code_digest("gather_sweep")])
+    return Job("gather_sweep", {}, ["sweep.nc"], fingerprint, {"batches": batches}, settings, arguments)
+
+
+def batch_demand(batch: Job, cores: int, memory_mb: int | None) -> Demand:
+    """A batch solves as many points at once as the cores and the memory allow."""
+    each = [point.demand() for point in batch.arguments["points"]]
+    threads, memory = max(d.threads for d in each), max(d.memory_mb for d in each)
+    workers = max(1, min(len(each), _MOST_WORKERS, cores, (memory_mb or 2**40) // memory))
+    seconds = sum(d.seconds for d in each) / workers
+    return Demand(threads if len(each) == 1 else workers, workers * memory, seconds)
+
+
+def _wanted(until: str) -> list[str]:
+    """One of the paper's stages brings the earlier ones along; any other needs only its own inputs."""
+    paper = get_args(PaperStage)
+    names = paper[: paper.index(until) + 1] if until in paper else [until]
+    # The clusters, the rest of micro.nc, cost more than the choices and are no part of a sweep's results.
+    return ["cache/choices.nc" if name == "micro" else f"{name}.nc" for name in names]
+
+
+def _batched(points: list[PointWork]) -> Iterator[list[PointWork]]:
+    """The same on every machine, because a cluster's job finds its batch by name."""
+    batch, seconds = list[PointWork](), 0.0
+    for point in points:
+        if batch and seconds + point.demand().seconds > _BATCH_SECONDS:
+            yield batch
+            batch, seconds = [], 0
+        batch.append(point)
+        seconds += point.demand().seconds
+    if batch:
+        yield batch
+
+
+def _batch(points: list[PointWork], common: Mapping[str, object]) -> Job:
+    name = scripts.digest([point.name for point in points])
+    arguments = {"points": points, "scripts": {job.name for point in points for job in point.jobs}, **common}
+    return Job(
+        "solve_points", {"batch": name}, [record_of(f"solve_points_{name}")], name, arguments=arguments
+    )

@@ -7,11 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from rmm.identification.quantities import ENTRIES
+from rmm_workflow.storage.sweeps import swept_keys
 
 
 def sweep_table(sweep: xr.Dataset) -> pd.DataFrame:
     """A row for each point, led by the swept values; a column for each label of each variable."""
-    keys, columns = sweep.swept.split(), {}
+    keys, columns = swept_keys(sweep), {}
     for name in [*keys, "failure", "warning", *sweep.data_vars]:
         values = sweep[name].broadcast_like(sweep.failure).transpose(*sweep.failure.dims, ...)
         unit = "" if sweep[name].units == "1" else f" [{sweep[name].units}]"
@@ -29,7 +30,7 @@ def sweep_table(sweep: xr.Dataset) -> pd.DataFrame:
 
 
 def sweep_summary(sweep: xr.Dataset, table: pd.DataFrame) -> str:
-    keys = table.columns[: len(sweep.swept.split())]
+    keys = table.columns[: len(swept_keys(sweep))]
     lines = [
         f"The sweep solved {(table.failure == '').sum()} of {len(table)} points: see sweep.csv, sweep.nc and sweep/."
     ]

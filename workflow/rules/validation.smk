@@ -1,63 +1,33 @@
 rule validate_model:
     """The calibrated continuum against every resolved load."""
     input:
-        macro=rules.homogenize_cell.output[0],
-        calibration=rules.calibrate_length.output[0],
-        specimens=expand(rules.solve_specimen.output, n=SIZES),
-        clock=PLAN.clock("validate_model"),
+        macro=PLAN.path("macro.nc"),
+        calibration=PLAN.path("calibration.nc"),
+        specimens=PLAN.by_size("cache/specimen_{sizes}.nc"),
     output:
         PLAN.path("validation.nc"),
-    log:
-        PLAN.path("logs/validate_model.log"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=more_memory,
-        runtime=more_time,
-    params:
-        recipe=PLAN.recipe("validate_model"),
-    script:
-        "../scripts/validate_model.py"
+    run:
+        PLAN.run(rule, wildcards, threads)
 
 
 rule recover_resolved_fields:
     """Displacements and stresses in a resolved beam."""
     input:
-        mesh=rules.mesh_cell.output[0],
-        macro=rules.homogenize_cell.output[0],
-        clock=PLAN.clock("recover_resolved_fields"),
+        mesh=PLAN.path("mesh.nc"),
+        macro=PLAN.path("macro.nc"),
     output:
         PLAN.path("resolved_fields.nc"),
-    log:
-        PLAN.path("logs/recover_resolved_fields.log"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=more_memory,
-        runtime=more_time,
-    params:
-        recipe=PLAN.recipe("recover_resolved_fields"),
-    script:
-        "../scripts/recover_resolved_fields.py"
+    run:
+        PLAN.run(rule, wildcards, threads)
 
 
 rule recover_continuum_fields:
     """Displacements and stresses in the continuum."""
     input:
-        macro=rules.homogenize_cell.output[0],
-        calibration=rules.calibrate_length.output[0],
-        resolved_fields=rules.recover_resolved_fields.output[0],
-        clock=PLAN.clock("recover_continuum_fields"),
+        macro=PLAN.path("macro.nc"),
+        calibration=PLAN.path("calibration.nc"),
+        resolved_fields=PLAN.path("resolved_fields.nc"),
     output:
         PLAN.path("continuum_fields.nc"),
-    log:
-        PLAN.path("logs/recover_continuum_fields.log"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=more_memory,
-        runtime=more_time,
-    params:
-        recipe=PLAN.recipe("recover_continuum_fields"),
-    script:
-        "../scripts/recover_continuum_fields.py"
+    run:
+        PLAN.run(rule, wildcards, threads)

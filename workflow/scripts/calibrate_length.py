@@ -8,7 +8,6 @@ import xarray as xr
 from rmm.calibration import NoFit, calibrate, size_effect
 from rmm.continuum.refinement import RefinedBeam, first_level
 from rmm.labels import Scaling
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.variables import (
     accuracy_warnings,
     both,
@@ -17,6 +16,7 @@ from rmm_workflow.storage.variables import (
     stack,
     variable,
     with_error,
+    worst_misfit,
 )
 
 # A size effect below this, or below the meshes' error, is not worth a model.
@@ -98,5 +98,6 @@ def calibrate_length(
     )
 
 
-if __name__ == "__main__":
-    run(globals()["snakemake"], calibrate_length)
+def in_sweep(calibration: xr.Dataset) -> xr.Dataset:
+    kept = calibration[["L_c", "L_c_error", "mu", "status", "size_effect"]]
+    return kept.assign(worst_misfit=worst_misfit(calibration))

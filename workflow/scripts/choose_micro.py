@@ -9,7 +9,6 @@ from rmm.modes import energy_ratios
 from rmm.resolved.homogenization import window_energies
 from rmm.symmetry import symmetrised
 from rmm.tensors import Array, coincide, elastic_tensor, is_above, relative_distance, relative_eigenvalues
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import (
     TENSOR,
@@ -77,13 +76,13 @@ def choose_micro(
     )
 
 
+def in_sweep(choices: xr.Dataset) -> xr.Dataset:
+    return choices[["C_loewner", "alpha_max", "beta", "beta_window", "C_micro"]]
+
+
 def _elastic_part(C_micro: Array, C_macro: Array) -> tuple[str, Array]:
     if coincide(C_micro, C_macro):
         return "C_micro equals C_macro", np.diag(np.full(3, np.inf))
     if not is_above(C_micro, C_macro):
         return "C_micro is not above C_macro", np.full((3, 3), np.nan)
     return "ok", elastic_tensor(C_micro, C_macro)
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], choose_micro)

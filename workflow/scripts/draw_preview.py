@@ -7,22 +7,21 @@ from rmm.geometry.cell import Window
 from rmm.labels import Plane
 from rmm_workflow.figures.drawing import draw_lattice, draw_specimens, label_plane, phase_colours
 from rmm_workflow.figures.style import panels, save, styled
-from rmm_workflow.jobs.job import call, logged
 from rmm_workflow.report.display import length_unit
 from rmm_workflow.study.cell import CellSection
 
 
 def draw_preview(
-    output: Path,
+    folder: Path,
     cell: dict[str, Any],
     plane: Plane,
     sizes: list[int],
     aspect: float,
     dpi: int,
     font_size: float,
-    drawing: str | None = None,
+    drawing: Path | None = None,
 ) -> None:
-    geometry = CellSection.model_validate(cell).build(plane, Path(drawing) if drawing else None)
+    geometry = CellSection.model_validate(cell).build(plane, drawing)
     colours, square = phase_colours(geometry.tensors()), Window().shape().outline()
     outlines = [(colours[0], square)] + [
         (colours[c.phase], c.outline.intersection(square)) for c in geometry.copies(Window(), 0)
@@ -41,15 +40,4 @@ def draw_preview(
             aspect,
             geometry.edge,
         )
-        save(figure, output.with_suffix(""), ["png"])
-
-
-if __name__ == "__main__":
-    snakemake = globals()["snakemake"]
-    with logged(snakemake):
-        call(
-            draw_preview,
-            snakemake.params.recipe["settings"],
-            output=Path(snakemake.output[0]),
-            **snakemake.input,
-        )
+        save(figure, folder / "preview", ["png"])

@@ -2,26 +2,19 @@
 
 from pathlib import Path
 
+import xarray as xr
+
 from rmm_workflow.figures.style import save, styled
 from rmm_workflow.figures.sweep import sweep_figures
-from rmm_workflow.jobs.job import call, logged
 from rmm_workflow.report.formats import csv
 from rmm_workflow.report.sweep import sweep_summary, sweep_table
-from rmm_workflow.storage import store
 from rmm_workflow.storage.files import write_whole
 
 
-def draw_sweep(folder: Path, dpi: int, font_size: float) -> None:
-    sweep = store.load(folder / "sweep.nc")
+def draw_sweep(sweep: xr.Dataset, folder: Path, dpi: int, font_size: float) -> None:
     table = sweep_table(sweep)
     write_whole(folder / "sweep.csv", csv(table))
     with styled(dpi, font_size):
         for name, figure in sweep_figures(sweep, table):
             save(figure, folder / "sweep" / name)
     write_whole(folder / "sweep" / "summary.txt", sweep_summary(sweep, table))
-
-
-if __name__ == "__main__":
-    snakemake = globals()["snakemake"]
-    with logged(snakemake):
-        call(draw_sweep, snakemake.params.recipe["settings"], folder=Path(snakemake.output.table).parent)

@@ -7,14 +7,18 @@ import meshio
 import numpy as np
 import xarray as xr
 
-from rmm_workflow.jobs.job import logged
-from rmm_workflow.storage import store
 from rmm_workflow.storage.files import write_whole
+from rmm_workflow.storage.results import Results
 
 _COMPONENTS = {"stress": ["11", "22", "12"], "micro_stress": ["11", "22", "12"], "moment_stress": ["1", "2"]}
 
 
-def export_fields(fields: xr.Dataset, prefix: Path) -> None:
+def export_fields(results: Results) -> None:
+    _export(results.resolved_fields, results.folder / "fields" / "resolved")
+    _export(results.continuum_fields, results.folder / "fields" / "continuum")
+
+
+def _export(fields: xr.Dataset, prefix: Path) -> None:
     """Each element keeps its own nodes, so that stresses can jump."""
     elements, nodes = fields.sizes["element"], fields.sizes["node"]
     if not elements:
@@ -38,10 +42,3 @@ def export_fields(fields: xr.Dataset, prefix: Path) -> None:
 
 def _spatial(vectors: xr.DataArray) -> np.ndarray:
     return np.pad(vectors.values.reshape(-1, 2), ((0, 0), (0, 1)))
-
-
-if __name__ == "__main__":
-    snakemake = globals()["snakemake"]
-    with logged(snakemake):
-        for model, path in snakemake.input.items():
-            export_fields(store.load(Path(path)), Path(snakemake.output[0]) / model)

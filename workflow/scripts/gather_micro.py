@@ -2,14 +2,9 @@
 
 import xarray as xr
 
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.store import warnings_of
 from rmm_workflow.storage.variables import stack
 
 
 def gather_micro(choices: xr.Dataset, clusters: list[xr.Dataset]) -> xr.Dataset:
     return choices.merge(stack(clusters)).assign_attrs(warnings=warnings_of(choices, *clusters))
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], gather_micro)

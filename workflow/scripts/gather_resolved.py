@@ -2,7 +2,6 @@
 
 import xarray as xr
 
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.store import warnings_of
 from rmm_workflow.storage.variables import stack
 
@@ -11,5 +10,5 @@ def gather_resolved(specimens: list[xr.Dataset]) -> xr.Dataset:
     return stack(specimens).assign_attrs(warnings=warnings_of(*specimens))
 
 
-if __name__ == "__main__":
-    run(globals()["snakemake"], gather_resolved)
+def in_sweep(resolved: xr.Dataset) -> xr.Dataset:
+    return resolved[["stiffness_ratio", "stiffness_ratio_error"]]

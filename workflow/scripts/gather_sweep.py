@@ -1,22 +1,23 @@
 """sweep.nc: every point's results, with the swept values as coordinates."""
 
+import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.store import warnings_of
+from rmm_workflow.storage.sweeps import load_point
 from rmm_workflow.storage.variables import labels, variable
 from rmm_workflow.study.sweep import unit_of
 
 
-def gather_sweep(solved: list[xr.Dataset], points: list[dict[str, Any]], shape: list[int]) -> xr.Dataset:
+def gather_sweep(
+    folder: Path, points: list[dict[str, Any]], shape: list[int], typed_units: dict[str, str]
+) -> xr.Dataset:
     """A grid gets a dimension for each key, and a list of cases the dimension `case`."""
-    by_name = dict(
-        zip(dict.fromkeys(point["name"] for point in points if point["name"]), solved, strict=True)
-    )
-    results = [by_name.get(point["name"]) for point in points]
+    results = [load_point(folder / point["file"]) if point["file"] else None for point in points]
     failures = [
         point["fault"] if result is None else str(result["failure"].values) if "failure" in result else ""
         for point, result in zip(points, results, strict=True)
@@ -42,7 +43,9 @@ def gather_sweep(solved: list[xr.Dataset], points: list[dict[str, Any]], shape: 
         key: variable(key if shape else "case", column, f"swept value of {key}", unit_of(key))
         for key, column in columns.items()
     }
-    return sweep.assign_coords(coordinates).drop_attrs(deep=False).assign_attrs(swept=" ".join(keys))
+    for key, unit in typed_units.items():
+        coordinates[key].attrs["user_unit"] = unit
+    return sweep.assign_coords(coordinates).drop_attrs(deep=False).assign_attrs(swept=json.dumps(keys))
 
 
 def _side_by_side(results: dict[int, xr.Dataset], count: int) -> xr.Dataset:
@@ -63,7 +66,3 @@ def _on_grid(values: xr.DataArray, keys: list[str], shape: list[int]) -> xr.Data
     return xr.DataArray(
         values.values.reshape(*shape, *values.shape[1:]), coordinates, (*keys, *rest), attrs=values.attrs
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], gather_sweep)

@@ -5,7 +5,6 @@ import xarray as xr
 from rmm.resolved.homogenization import homogenize, phase_fractions, voigt_reuss_bounds
 from rmm.symmetry import symmetrised
 from rmm.tensors import bending_modulus, relative_distance, shear_modulus
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, labels, variable, with_error
 
@@ -36,5 +35,5 @@ def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:
     )
 
 
-if __name__ == "__main__":
-    run(globals()["snakemake"], homogenize_cell)
+def in_sweep(macro: xr.Dataset) -> xr.Dataset:
+    return macro[["C_macro", "C_macro_error", "bending_modulus", "symmetry"]]

@@ -17,7 +17,6 @@ from rmm.identification.parameters import Parameters
 from rmm.identification.quantities import ENTRIES
 from rmm.labels import LOADS, Scaling
 from rmm.tensors import Array, elastic_tensor
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.observations import measured, simulated
 from rmm_workflow.storage.variables import TENSOR, dataset, labels, stack, variable
 from rmm_workflow.study.measurements import Measurement
@@ -118,6 +117,11 @@ def identify_micro(
     )
 
 
+def in_sweep(identification: xr.Dataset) -> xr.Dataset:
+    names = ["C_micro", "C_micro_status", "L_c", "L_c_status", "status"]
+    return identification[names].rename({name: f"identified_{name}" for name in names})
+
+
 def _calibrated(C_macro: Array, C_micro: Array, modulus: float) -> Parameters | None:
     """Nothing without a modulus, and ordinary elasticity for a zero one."""
     if np.isnan(modulus):
@@ -200,7 +204,3 @@ def _estimates(fit: Identification | None, prefix: str) -> dict[str, xr.Variable
         ),
     }
     return {prefix + name: values for name, values in found.items()}
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], identify_micro)

@@ -5,10 +5,9 @@ from typing import Any
 
 import xarray as xr
 
-from rmm.labels import Plane
 from rmm.geometry.tiles import Tiling
+from rmm.labels import Plane
 from rmm.resolved.refinement import refine_cell
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, variable
 from rmm_workflow.study.cell import CellSection
@@ -34,7 +33,3 @@ def mesh_cell(
         },
         accuracy_warnings("the cell's mesh cannot be refined further", pair.error, tolerance),
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], mesh_cell)

@@ -7,7 +7,6 @@ import xarray as xr
 
 from rmm.labels import Plane
 from rmm.resolved.refinement import refine_window
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import dataset
 from rmm_workflow.study.cell import CellSection
@@ -28,7 +27,3 @@ def mesh_windows(
     return dataset(
         pack_pairs({name: (pair.fine, pair.coarse) for name, pair in pairs.items()}), window=windows
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], mesh_windows)

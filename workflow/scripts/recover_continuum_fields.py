@@ -8,7 +8,6 @@ from rmm.continuum.material import classical_material, sized_material
 from rmm.continuum.refinement import calibrated_material, first_level
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.labels import Scaling
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
 from rmm_workflow.storage.variables import dataset, labels, variable
 
@@ -70,7 +69,3 @@ def recover_continuum_fields(
         load=FIELD_LOADS,
         coupling=labels("coupling", _COUPLINGS, "ends with consistent coupling"),
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], recover_continuum_fields)

@@ -6,7 +6,6 @@ import xarray as xr
 from rmm.resolved.fields import ResolvedFields, resolved_fields
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.variables import dataset, variable
@@ -35,7 +34,3 @@ def recover_resolved_fields(mesh: xr.Dataset, macro: xr.Dataset, n: int, aspect:
         },
         load=FIELD_LOADS,
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], recover_resolved_fields)

@@ -1,18 +1,15 @@
-"""cache/cluster_<n>.nc: n × n cells under affine and quadratic boundary displacements."""
+"""cache/cluster_<sizes>.nc: n × n cells under affine and quadratic boundary displacements."""
 
 import numpy as np
 import xarray as xr
 
 from rmm.modes import energy_ratios
 from rmm.resolved.lattice import Lattice
-from rmm_workflow.jobs.job import run
-from rmm_workflow.jobs.resources import machine_memory_mb, refuse_if_too_large
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, with_error
 
 
 def solve_cluster(mesh: xr.Dataset, macro: xr.Dataset, n: int, tolerance: float) -> xr.Dataset:
-    refuse_if_too_large(n, int(mesh.edge_unknowns), machine_memory_mb())
     by_mode = [
         energy_ratios(Lattice(cell).clamped_energies(n, n), C_macro, n)
         for cell, C_macro in zip(unpack_pair(mesh), both(macro, "C_macro"), strict=True)
@@ -26,7 +23,3 @@ def solve_cluster(mesh: xr.Dataset, macro: xr.Dataset, n: int, tolerance: float)
         mode=by_mode[0],
         n=[n],
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], solve_cluster)

@@ -1,4 +1,4 @@
-"""cache/specimen_<n>.nc: one resolved specimen under every load."""
+"""cache/specimen_<sizes>.nc: one resolved specimen under every load."""
 
 import numpy as np
 import xarray as xr
@@ -7,8 +7,6 @@ from rmm.geometry.mesh import Mesh
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
 from rmm.tensors import Array
-from rmm_workflow.jobs.job import run
-from rmm_workflow.jobs.resources import machine_memory_mb, refuse_if_too_large
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, labels, variable, with_error
 
@@ -16,7 +14,6 @@ from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, lab
 def solve_specimen(
     mesh: xr.Dataset, macro: xr.Dataset, n: int, aspect: float, loads: list[str], tolerance: float
 ) -> xr.Dataset:
-    refuse_if_too_large(n, int(mesh.edge_unknowns), machine_memory_mb())
     bending = [load for load in loads if load in ("rotation", "moment")]
     (fine, coarse), (C_fine, C_coarse) = unpack_pair(mesh), both(macro, "C_macro")
     ratios, fitted, warnings = _solve(fine, C_fine, n, aspect, loads, bending)
@@ -50,7 +47,3 @@ def _solve(
     except NoLoadPath as error:
         warnings.append(f"{error}, so it has no bending stiffness")
     return ratios, fitted, warnings
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], solve_specimen)

@@ -10,7 +10,6 @@ from rmm.continuum.refinement import first_level
 from rmm.continuum.specimens import ContinuumBeam, scattered
 from rmm.errors import RmmError
 from rmm.tensors import coincide
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.variables import dataset, labels, variable
 
 _CHOICES, _LOADS, _COUPLINGS = ["beta", "cosserat"], ["rotation", "moment"], ["both", "left", "right", "none"]
@@ -67,7 +66,3 @@ def _default_lengths(edge: float) -> list[float]:
     decade = int(np.floor(np.log10(edge) + 1e-9))
     steps = {-2: [1], -1: [1, 2, 5], 0: [1, 2, 5], 1: [1, 2, 5], 2: [1, 2, 5], 3: [1, 3], 4: [1], 5: [1]}
     return [float(f"{digit}e{decade + power}") for power, digits in steps.items() for digit in digits]
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], sweep_coupling)

@@ -6,7 +6,6 @@ import xarray as xr
 from rmm.continuum.refinement import RefinedBeam
 from rmm.labels import Scaling
 from rmm.tensors import is_above
-from rmm_workflow.jobs.job import run
 from rmm_workflow.storage.variables import dataset, variable
 
 _LENGTH_FACTORS, _MODULUS_FACTORS = np.array([0.5, 0.75, 1, 1.5, 2]), np.array([0.25, 0.5, 1, 2, 4])
@@ -63,7 +62,3 @@ def sweep_sizes(
         n=sizes,
         factor=variable("factor", [1000, 10000], "C_micro/C_macro"),
     )
-
-
-if __name__ == "__main__":
-    run(globals()["snakemake"], sweep_sizes)

@@ -5,8 +5,15 @@ import xarray as xr
 
 from rmm.continuum.refinement import RefinedBeam
 from rmm.labels import Scaling
-from rmm_workflow.jobs.job import run
-from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, stack, variable, with_error
+from rmm_workflow.storage.variables import (
+    accuracy_warnings,
+    dataset,
+    labels,
+    stack,
+    variable,
+    with_error,
+    worst_misfit,
+)
 
 _CANTILEVER_COUPLINGS = {"partial": "partial", "all": "all", "ends": "both"}
 
@@ -66,5 +73,5 @@ def validate_model(
     )
 
 
-if __name__ == "__main__":
-    run(globals()["snakemake"], validate_model)
+def in_sweep(validation: xr.Dataset) -> xr.Dataset:
+    return xr.Dataset({"worst_validation_misfit": worst_misfit(validation)})

@@ -7,6 +7,7 @@ import io
 import json
 import platform
 from collections.abc import Iterable, Mapping
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -32,11 +33,10 @@ _LIBRARIES = [
 
 
 def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attributes: str) -> None:
-    versions = {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
     dataset = dataset.drop_encoding().assign_attrs(
         format_version=FORMAT_VERSION,
         settings=json.dumps(settings, sort_keys=True),
-        versions=json.dumps(versions),
+        versions=_versions(),
         warnings=json.dumps(warnings_of(dataset)),
         **attributes,
     )
@@ -62,6 +62,18 @@ def load(path: Path) -> xr.Dataset:
             f"{path} has format {stored}, but this release reads up to {FORMAT_VERSION}. Upgrade rmm."
         )
     return dataset
+
+
+def warm_up() -> None:
+    """Do once what the first save and load of each forked process would repeat."""
+    _versions()
+    content = xr.Dataset({"a": ("x", [0.0])}, {"x": ["a"]}).to_netcdf(engine="h5netcdf")
+    xr.load_dataset(io.BytesIO(content), engine="h5netcdf")
+
+
+@cache
+def _versions() -> str:
+    return json.dumps({name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()})
 
 
 def warnings_of(*datasets: xr.Dataset) -> list[str]:

@@ -66,11 +66,23 @@ def accuracy_warnings(what: str, errors: ArrayLike, tolerance: float) -> list[st
     worst = np.nanmax(np.append(errors, 0))
     if worst <= tolerance:
         return []
+    # As many digits as it takes to show the difference.
+    shown = next(
+        text
+        for digits in range(3, 18)
+        if float(text := f"{100 * worst:.{digits}g}") > 100 * tolerance or digits == 17
+    )
     return [
-        f"{what}: the estimated discretisation error is {worst:.2%}, above the tolerance of {100 * tolerance:g}%"
+        f"{what}: the estimated discretisation error is {shown}%, above the tolerance of {100 * tolerance:g}%"
     ]
 
 
 def stack(parts: Sequence[xr.Dataset]) -> xr.Dataset:
-    """Datasets of one size each, along n."""
-    return xr.concat(parts, "n", data_vars="minimal", coords="minimal", compat="override", join="exact")
+    """Datasets of different sizes, along ascending n."""
+    joined = xr.concat(parts, "n", data_vars="minimal", coords="minimal", compat="override", join="exact")
+    return joined.sortby("n")
+
+
+def worst_misfit(data: xr.Dataset) -> xr.Variable:
+    worst = abs(data.misfit).max("n")
+    return variable(list(map(str, worst.dims)), worst.values, "largest misfit over the sizes")

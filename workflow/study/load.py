@@ -9,73 +9,74 @@ from pydantic import ValidationError
 
 from rmm.errors import InputError
 from rmm_workflow.study.fields import explain
-from rmm_workflow.study.measurements import Measurement, read_measurements
 from rmm_workflow.study.model import Study
+from rmm_workflow.study.parts import check_parts
+from rmm_workflow.study.settings import AbsentFile, Settings
+from rmm_workflow.study.sources import Source, Sources
 from rmm_workflow.study.sweep import Point, sweep_points
 from rmm_workflow.study.yaml_file import read_yaml
 
 
 @dataclass(frozen=True)
 class LoadedStudy:
-    """`folder` is where the paths in the study start from."""
+    """`absent` is the fault of a file that the study names and that is not there."""
 
     study: Study
-    folder: Path
+    sources: Sources
     points: list[Point]
     warnings: list[str]
+    absent: InputError | None
 
 
-def load_study(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> LoadedStudy:
+def load_study(
+    files: Sequence[Path], overrides: Mapping[str, Any] | None = None, files_needed: bool = True
+) -> LoadedStudy:
     """Later files and then `overrides` replace values of earlier ones."""
-    content: dict[str, Any] = {}
-    warnings: list[str] = []
+    layers = [_read(path) for path in files]
+    if overrides:
+        layers.append(
+            Source("--config" if files else "config", files[0].parent if files else Path(), overrides)
+        )
+    sources, warnings, absent = Sources(layers), list[str](), None
     try:
-        for path in files:
-            content = _merged(content, read_yaml(path))
         try:
-            study = Study.model_validate(_merged(content, overrides or {}), context={"warnings": warnings})
+            study = Study.model_validate(sources.merged(), context={"warnings": warnings})
         except ValidationError as error:
             raise InputError(explain(error)) from error
-        folder = files[0].parent
-        study.cell.build(study.plane, drawing_of(study, folder))
-        measurements_of(study, folder, warnings)
-        points = [_with_files_checked(point, folder) for point in sweep_points(study, warnings)]
+        try:
+            _check(study, Settings(study, sources), warnings)
+        except AbsentFile as error:
+            if files_needed:
+                raise
+            absent = _blamed(error, sources)
+        points = [_checked(point, sources) for point in sweep_points(study, warnings)]
+    except InputError as error:
+        raise _blamed(error, sources) from error
+    return LoadedStudy(study, sources, points, list(dict.fromkeys(warnings)), absent)
+
+
+def _read(path: Path) -> Source:
+    try:
+        return Source(str(path), path.parent, read_yaml(path))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    return LoadedStudy(study, folder, points, list(dict.fromkeys(warnings)))
 
 
-def _beside(folder: Path, name: str) -> Path:
-    """A path from a study file, which may have been typed on Windows."""
-    return folder / Path(name.strip().replace("\\", "/")).expanduser()
+def _blamed(error: InputError, sources: Sources) -> InputError:
+    """Each fault is led by its key."""
+    return InputError(f"{sources.of(str(error).partition(':')[0]).name}: {error}")
 
 
-def drawing_of(study: Study, folder: Path) -> Path | None:
-    if study.cell.mesh is None:
-        return None
-    if not (path := _beside(folder, study.cell.mesh)).is_file():
-        raise InputError(f"cell.mesh: there is no file {path}")
-    return path
+def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
+    cell = settings.cell
+    warnings += check_parts(study.parts, cell.aspect * cell.edge, cell.edge, cell.stagger)
+    settings.measurements(warnings)
 
 
-def measurements_of(study: Study, folder: Path, warnings: list[str]) -> list[Measurement]:
-    name = study.identification.measurements
-    return read_measurements(_beside(folder, name), study.cell.edge, warnings) if name else []
-
-
-def _with_files_checked(point: Point, folder: Path) -> Point:
+def _checked(point: Point, sources: Sources) -> Point:
     try:
         if point.study:
-            drawing_of(point.study, folder)
-            measurements_of(point.study, folder, [])
+            _check(point.study, Settings(point.study, sources, list(point.values)), [])
     except InputError as error:
         return Point(point.values, None, str(error))
     return point
-
-
-def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for key, value in changes.items():
-        nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = _merged(merged[key], value) if nested else value
-    return merged

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from rmm.labels import BETA_WINDOWS, LOADS, LOEWNER_WINDOWS, Load, Plane, Scaling, WindowName
+from rmm.labels import ALL_LOADS, BETA_WINDOWS, LOADS, LOEWNER_WINDOWS, Load, Plane, Scaling, WindowName
 from rmm_workflow.study.cell import CellSection
 from rmm_workflow.study.fields import (
     AnyCase,
@@ -19,14 +19,16 @@ from rmm_workflow.study.fields import (
     OneOrMany,
     Section,
 )
+from rmm_workflow.study.parts import Parts
 
-Stage = Literal["macro", "micro", "resolved", "calibration", "validation", "identification"]
-STAGES: tuple[Stage, ...] = get_args(Stage)
+PaperStage = Literal["macro", "micro", "resolved", "calibration", "validation", "identification"]
+#: The NetCDF files up to which a sweep can run.
+Stage = Literal[PaperStage, "size_law", "material", "parts"]
 MOST_POINTS = 2000
 Size = Annotated[Count, Field(ge=1, le=300)]
 Sizes = Annotated[list[Size], OneOrMany, Ascending]
 Windows = Annotated[list[Annotated[WindowName, AnyCase]], OneOrMany, Distinct]
-Experiment = Annotated[Literal["rotation", "moment", "shear", "cantilever", "clusters"], AnyCase]
+Experiment = Annotated[Literal[Load, "clusters"], AnyCase]
 
 
 class Specimens(Section):
@@ -39,7 +41,13 @@ class Specimens(Section):
     large_sizes: Sizes = Field(
         [], max_length=50, description="Further n, resolved for the size-effect figure alone."
     )
-    aspect: Number = Field(12, ge=1, le=200, description="Length over height; aspect·n must be whole.")
+    aspect: Number | None = Field(
+        None,
+        ge=1,
+        le=200,
+        description="Cells along for each cell across; aspect·n must be whole. "
+        "By default the whole number that brings length over height nearest to 12.",
+    )
     loads: Annotated[list[Annotated[Load, AnyCase]], OneOrMany] = Field(
         list(LOADS), description="The loads to solve; calibration needs `rotation`."
     )
@@ -49,12 +57,12 @@ class Specimens(Section):
     def _in_order(cls, loads: list[Load]) -> list[Load]:
         if "rotation" not in loads:
             raise ValueError("must include rotation, which the calibration fits")
-        return [load for load in LOADS if load in loads]
+        return [load for load in ALL_LOADS if load in loads]
 
     @model_validator(mode="after")
     def _whole_cells(self) -> Self:
         for n in self.all_sizes():
-            if abs(self.aspect * n - round(self.aspect * n)) > 1e-9:
+            if self.aspect and abs(self.aspect * n - round(self.aspect * n)) > 1e-9:
                 raise ValueError(
                     f"aspect {self.aspect:g} gives {self.aspect * n:g} cells along n = {n}, not a whole number"
                 )
@@ -164,7 +172,9 @@ class Sweep(Section):
         ),
     )
     until: Annotated[Stage, AnyCase] = Field(
-        "calibration", description="The last stage that each point runs."
+        "calibration",
+        description="The last stage that each point runs. One up to `identification` includes those before it; "
+        "any other runs only what it needs.",
     )
 
     @model_validator(mode="after")
@@ -202,6 +212,7 @@ class Study(Section):
     calibration: Calibration = Calibration()
     coupling: Coupling = Coupling()
     identification: Identification = Identification()
+    parts: Parts = Field({}, description="Your own parts, by name; see docs/parts.md.")
     figures: Figures = Figures()
     sweep: Sweep | None = None
 
@@ -216,8 +227,14 @@ class Study(Section):
         return self
 
     @model_validator(mode="after")
+    def _swept_parts_exist(self) -> Self:
+        if self.sweep and self.sweep.until == "parts" and not self.parts:
+            raise ValueError("sweep.until: is parts, but the study has none")
+        return self
+
+    @model_validator(mode="after")
     def _coupling_beam_has_whole_cells(self) -> Self:
-        if abs((cells := self.specimens.aspect * self.coupling.n) - round(cells)) > 1e-9:
+        if abs((cells := (self.specimens.aspect or 1) * self.coupling.n) - round(cells)) > 1e-9:
             raise ValueError(f"coupling.n: gives a beam {cells:g} cells long, not a whole number")
         return self
 

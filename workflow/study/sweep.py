@@ -3,7 +3,6 @@
 import copy
 import json
 import math
-import re
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -14,7 +13,8 @@ from pydantic import ValidationError
 from rmm.errors import InputError
 from rmm_workflow.study import units
 from rmm_workflow.study.fields import UnknownKey, explain, suggest
-from rmm_workflow.study.model import MOST_POINTS, Study
+from rmm_workflow.study.model import MOST_POINTS, Study, Sweep
+from rmm_workflow.study.sources import steps
 
 _UNITS = (
     dict.fromkeys(["e", "lambda", "mu"], "Pa")
@@ -51,7 +51,17 @@ def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
 
 
 def unit_of(key: str) -> str:
-    return _UNITS.get([step for step in _steps(key) if not step.isdigit()][-1].casefold(), "1")
+    return _UNITS.get([step for step in steps(key) if not step.isdigit()][-1].casefold(), "1")
+
+
+def typed_units(sweep: Sweep) -> dict[str, str]:
+    """For each key, the first unit that was written with one of its values."""
+    found: dict[str, str] = {}
+    given = [(key, value) for key, values in sweep.grid.items() for value in values]
+    for key, value in given + [pair for case in sweep.cases for pair in case.items()]:
+        if isinstance(_coordinate(key, value), float) and (unit := units.split(value, "")[1]):
+            found.setdefault(".".join(steps(key)), unit)
+    return found
 
 
 def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings: list[str]) -> Point:
@@ -61,7 +71,7 @@ def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings
         holder[last] = copy.deepcopy(value)
     for key in keys:
         # Another case's key may not exist here, as a modulus does not in a void.
-        values[name := ".".join(_steps(key))] = "none"
+        values[name := ".".join(steps(key))] = "none"
         with suppress(InputError, KeyError):
             holder, last = _locate(content, key)
             values[name] = _coordinate(key, holder[last])
@@ -73,22 +83,18 @@ def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings
             raise InputError(f"sweep: {explain(error)}") from error
         return Point(values, None, explain(error))
     # The base's values have lost their units by now, so only the swept ones can be slips.
-    typed = tuple(f"{_steps(key)[-1]}: {value} ".casefold() for key, value in case.items())
+    typed = tuple(f"{steps(key)[-1]}: {value} ".casefold() for key, value in case.items())
     warnings += [f"sweep: {text}" for text in found if text.casefold().startswith(typed)]
     return point
 
 
-def _steps(key: str) -> list[str]:
-    return [step.strip() for step in re.split(r"[.\[\]]+", key) if step.strip()]
-
-
 def _locate(content: dict[str, Any], key: str) -> tuple[Any, Any]:
     """The list or mapping that holds the key's value, and the index or name in it."""
-    steps = _steps(key)
-    if not steps or steps[0].casefold() in _NOT_SWEPT or steps[0].isdigit():
+    path = steps(key)
+    if not path or path[0].casefold() in _NOT_SWEPT or path[0].isdigit():
         raise InputError(f"sweep: {key!r} cannot be swept")
     holder: Any = content
-    for depth, step in enumerate(steps, start=1):
+    for depth, step in enumerate(path, start=1):
         place: Any
         if isinstance(holder, list):
             if not (step.isdigit() and int(step) < len(holder)):
@@ -98,11 +104,11 @@ def _locate(content: dict[str, Any], key: str) -> tuple[Any, Any]:
             place = int(step)
         elif isinstance(holder, dict):
             place = next((name for name in holder if name.casefold() == step.casefold()), step)
-            if place not in holder and depth < len(steps):
+            if place not in holder and depth < len(path):
                 raise InputError(f"sweep: {key}: unknown key {step!r}; {suggest(step, holder)}")
         else:
-            raise InputError(f"sweep: {key}: {steps[depth - 2]} is {holder!r}, which has no {step!r}")
-        if depth < len(steps):
+            raise InputError(f"sweep: {key}: {path[depth - 2]} is {holder!r}, which has no {step!r}")
+        if depth < len(path):
             holder = holder[place]
     return holder, place
 

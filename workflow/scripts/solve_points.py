@@ -1,0 +1,107 @@
+"""cache/points/: a batch of a sweep's points, through the same scripts as a study's own rules."""
+
+import logging
+import textwrap
+from functools import lru_cache, partial
+from importlib import import_module
+from pathlib import Path
+
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from rmm.errors import RmmError
+from rmm_workflow.jobs import locks
+from rmm_workflow.jobs.graph import Job
+from rmm_workflow.jobs.job import cause_of, compute
+from rmm_workflow.jobs.resources import TooLarge, machine_memory_mb, refuse_if_too_large
+from rmm_workflow.jobs.scripts import SCRIPTS
+from rmm_workflow.jobs.sweep_plan import POINTS, SHARED, PointWork
+from rmm_workflow.jobs.workers import side_by_side
+from rmm_workflow.storage import store
+from rmm_workflow.storage.files import ResultError
+from rmm_workflow.storage.sweeps import save_point
+from rmm_workflow.storage.variables import dataset, labels
+
+_log = logging.getLogger("rmm")
+_PROGRESS_LINES, _MOST_NAMED = 20, 5
+_load_shared = lru_cache(32)(store.load)
+
+
+def solve_points(
+    folder: Path, points: list[PointWork], shared: set[str], everyone: list[str], threads: int
+) -> list[Path]:
+    """`shared` are the fingerprints of the jobs that several points need, and `everyone` the whole sweep's points."""
+    missing = [point for point in points if not (folder / point.file).exists()]
+    if threads > 1:
+        threadpool_limits(max(threads // max(len(missing), 1), 1))
+    step, lost = -(-len(everyone) // _PROGRESS_LINES), []
+    for count, (point, cause) in enumerate(
+        side_by_side(partial(_store, folder, shared), missing, threads), 1
+    ):
+        if cause:
+            lost.append(f"at {point.label}: {cause}")
+            _log.debug("Lost the point %s", lost[-1])
+        if count % step == 0 or count == len(missing):
+            done = {path.stem for path in (folder / POINTS).glob("*.json")}.intersection(everyone)
+            _log.info("%d of %d points done", len(done), len(everyone))
+    if lost:
+        named = textwrap.indent("\n".join(lost[:_MOST_NAMED]), "  ")
+        raise RmmError(
+            f"{len(lost)} of the sweep's points did not finish. The others are kept, "
+            f"and the next run tries only these.\n{named}"
+        )
+    return [folder / point.file for point in points]
+
+
+def _store(folder: Path, shared: set[str], point: PointWork) -> str:
+    """An impossible cell is a result. What may go better on another try or machine is not; its cause is returned."""
+    try:
+        try:
+            result = _solve(folder, shared, point)
+        except RmmError as error:
+            if isinstance(error, TooLarge | ResultError):
+                raise
+            result = dataset({"failure": labels((), str(error), "why the point failed")})
+        save_point(result, folder / point.file)
+    except Exception as error:
+        _log.debug("At %s:", point.label, exc_info=True)
+        return cause_of(error)
+    return ""
+
+
+def _solve(folder: Path, shared: set[str], point: PointWork) -> xr.Dataset:
+    done: dict[str, xr.Dataset] = {}
+
+    def run(job: Job) -> xr.Dataset:
+        mesh = done[source.fingerprint] if isinstance(source := job.inputs.get("mesh"), Job) else xr.Dataset()
+        numbers = {
+            str(name): float(each)
+            for name, each in mesh.variables.items()
+            if not each.ndim and each.dtype.kind in "fiu"
+        }
+        refuse_if_too_large(job, numbers, machine_memory_mb())
+        return compute(job, lambda source: done[source.fingerprint], threads=1)
+
+    kept = []
+    for job in point.jobs:
+        path = folder / SHARED / f"{job.fingerprint}.nc"
+        if job.fingerprint in shared and not path.exists():
+            with locks.in_turn(path.with_suffix(".lock")):
+                if not path.exists():
+                    store.save(run(job), path, job.settings)
+        done[job.fingerprint] = result = _load_shared(path) if path.exists() else run(job)
+        if summary := getattr(import_module(f"{SCRIPTS}.{job.name}"), "in_sweep", None):
+            kept.append((job, summary(result)))
+        elif job is point.jobs[-1]:
+            kept.append((job, result))
+    return _merged(kept).assign_attrs(warnings=store.warnings_of(*done.values()))
+
+
+def _merged(kept: list[tuple[Job, xr.Dataset]]) -> xr.Dataset:
+    """A variable whose name an earlier stage has taken is led by the name of its own."""
+    parts: list[xr.Dataset] = []
+    for job, data in kept:
+        taken = {"failure", "warning", *(name for part in parts for name in part.data_vars)}
+        stage = Path(job.outputs[0]).stem
+        parts.append(data.rename({name: f"{stage}_{name}" for name in taken & set(data.data_vars)}))
+    return xr.merge(parts, join="outer", compat="no_conflicts").drop_attrs(deep=False)
