@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import least_squares
 
-from rmm.continuum.closed_form import strip_bending_ratio
-from rmm.continuum.material import CURL, Material, classical_material, sized_material
+from rmm.continuum.closed_form import strip_bending_ratios
+from rmm.continuum.material import CURL, Material, admits, classical_material, sized_material
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.errors import RmmError
 from rmm.labels import Scaling
-from rmm.tensors import Array, is_above, shear_modulus
+from rmm.tensors import Array, shear_modulus
 
 SizeEffect = Literal["stiffer", "softer", "none"]
 _LOG_RANGE = (-25.0, 25.0)
@@ -37,7 +37,7 @@ def size_effect(beam: ContinuumBeam, C_macro: Array, ratios: Array, noise: float
     excess = ratios / beam.stiffness_ratio(classical_material(C_macro)) - 1
     if excess[0] > noise:
         return "stiffer"
-    return "softer" if excess.min() < -noise else "none"
+    return "softer" if excess.min() < -noise else "stiffer" if excess.max() > noise else "none"
 
 
 def calibrate(
@@ -65,12 +65,12 @@ def calibrate(
         values = np.array([response.ratios[0] for response, _ in responses])
         return values, values * [g @ response.gradients[0].diagonal()[CURL] for response, g in responses]
 
-    def strip_cost(log_modulus: float) -> float:
-        return float(np.sum(([strip_bending_ratio(m) for m in materials(log_modulus)] / targets - 1) ** 2))
-
+    # Multiplying a strip's curvature modulus is the same as dividing its height by the root.
+    trials = np.linspace(*_LOG_RANGE, 1001)[5:-5]
+    strips = np.transpose([strip_bending_ratios(each, np.exp(-trials / 2)) for each in materials(0)])
     fit = least_squares(
         lambda x: model(x[0])[0] / targets - 1,
-        [min(np.linspace(*_LOG_RANGE, 201)[1:-1], key=strip_cost)],
+        [trials[np.sum((strips / targets - 1) ** 2, axis=1).argmin()]],
         jac=lambda x: (model(x[0])[1] / targets)[:, None],
         bounds=_LOG_RANGE,
         xtol=1e-7,
@@ -83,7 +83,7 @@ def calibrate(
 
 
 def _refuse_unreachable(beam: ContinuumBeam, C_macro: Array, C_micro: Array, n: float, ratio: float) -> None:
-    if not is_above(C_micro, C_macro):
+    if not admits(C_micro, C_macro):
         raise NoFit("C_micro is not above C_macro")
     if ratio <= beam.stiffness_ratio(classical_material(C_macro)):
         raise NoFit("small specimens are softer than C_macro, which this model cannot describe")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rmm.continuum.material import Material
-from rmm.tensors import bending_modulus
+from rmm.tensors import Array, bending_modulus
 
 
 def layer_thickness(material: Material) -> float:
@@ -14,9 +14,16 @@ def layer_thickness(material: Material) -> float:
 
 def strip_bending_ratio(material: Material, height: float = 1.0) -> float:
     """D/D_macro = 1 + (E_m/E_M − 1)·3·(z − tanh z)/z³, with z = H/(2ℓ)."""
+    return float(strip_bending_ratios(material, np.array(height)))
+
+
+def strip_bending_ratios(material: Material, heights: Array) -> Array:
+    """The same for many heights."""
     if not (layer := layer_thickness(material)):
-        return 1.0
-    z = height / (2 * layer)
+        return np.ones(heights.shape)
+    z = heights / (2 * layer)
     # The difference cancels for small z.
-    shape = 1 - 2 * z**2 / 5 + 17 * z**4 / 105 if z < 0.02 else 3 * (1 - np.tanh(z) / z) / z**2
-    return float(1 + (bending_modulus(material.C_micro) / bending_modulus(material.C_macro) - 1) * shape)
+    small, large = np.minimum(z, 0.02), np.maximum(z, 0.02)
+    series, exact = 1 - 2 * small**2 / 5 + 17 * small**4 / 105, 3 * (1 - np.tanh(large) / large) / large**2
+    gain = bending_modulus(material.C_micro) / bending_modulus(material.C_macro) - 1
+    return 1 + gain * np.where(z < 0.02, series, exact)

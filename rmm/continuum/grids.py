@@ -17,13 +17,15 @@ LEVELS = range(-3, 5)
 _ORDERS = [3, 3, 3, 3, 3, 4, 5, 5]
 _GRADINGS = np.log(
     [
-        [1.0, 0.3, 0.2, 0.1, 0.035, 0.012, 0.003, 0.0007],
-        [0.5, 0.2, 0.11, 0.07, 0.02, 0.007, 0.002, 0.0005],
+        [1.0, 0.45, 0.2, 0.1, 0.035, 0.012, 0.003, 0.0007],
+        [0.5, 0.25, 0.11, 0.07, 0.02, 0.007, 0.002, 0.0005],
         [9.0, 8.0, 7.0, 5.5, 4.5, 4.0, 3.7, 3.3],
     ]
 )
 # The growth slows down away from an edge, where the solution is no longer that of a corner.
 _WARP = 0.85
+# Round-off takes over in thinner elements.
+_THINNEST = 1e-7
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def beam_grid(length: float, level: float, layer: float, order: int | None, spli
     else:
         along, across, growth = _grading(level, length)
         x = _geometric(length, along, growth, split)
-        y = _geometric(1.0, min(across * layer / EDGE_LAYER, 2 * along), growth, split=True)
+        y = _geometric(1.0, np.clip(across * layer / EDGE_LAYER, _THINNEST, 2 * along), growth, split=True)
     return Grid(order, tuple(x), tuple(y - 0.5))
 
 

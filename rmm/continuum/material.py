@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from rmm.errors import InputError
 from rmm.labels import Scaling
-from rmm.tensors import Array, elastic_tensor
+from rmm.tensors import Array, elastic_tensor, is_above
 
 # Where each part stands among the nine generalised strains (sym Q, sym P, skew Q, Curl Q).
 SYM_Q, SYM_P, SKEW, CURL = slice(0, 3), slice(3, 6), 6, slice(7, 9)
@@ -27,7 +27,7 @@ class Material:
     mu_c: float = 0.0
 
     def __post_init__(self) -> None:
-        if np.shape(self.curvature) not in ((), (2,)):
+        if not isinstance(self.curvature, float) and np.shape(self.curvature) not in ((), (2,)):
             raise InputError(f"curvature must be one number, or one for each row of P: got {self.curvature}")
         if not all(0 <= modulus < np.inf for modulus in (*self.curvatures, self.mu_c)):
             raise InputError(f"curvature and mu_c must not be negative: got {self.curvature} and {self.mu_c}")
@@ -41,11 +41,16 @@ class Material:
     def moduli(self) -> Array:
         """The 9 × 9 matrix of 2W."""
         D = np.zeros((9, 9))
-        D[SYM_Q, SYM_Q] = elastic_tensor(self.C_micro, self.C_macro)
+        D[SYM_Q, SYM_Q] = _elastic_tensor(np.array([self.C_micro, self.C_macro], dtype=float).tobytes())
         D[SYM_P, SYM_P] = self.C_micro
         D[SKEW, SKEW] = self.mu_c
         D[CURL, CURL] = np.diag(self.curvatures)
         return D
+
+
+def admits(C_micro: Array, C_macro: Array) -> bool:
+    """Whether the two give a C_e. A choice of C_micro that a cell does not have is NaN."""
+    return bool(np.isfinite(C_micro).all()) and is_above(C_micro, C_macro)
 
 
 def curvature_modulus(mu: float, L_c: float, n: float, scaling: Scaling = "per_cell_count") -> float:
@@ -65,3 +70,9 @@ def sized_material(
 def classical_material(C: Array) -> Material:
     """Ordinary elasticity: the limit in which C_micro falls to C_macro and P = ∇u."""
     return Material(C, (1 + 1e-6) * C, 0.0)
+
+
+@lru_cache(maxsize=8)
+def _elastic_tensor(tensors: bytes) -> Array:
+    """A sweep's materials share a few pairs of tensors."""
+    return elastic_tensor(*np.frombuffer(tensors).reshape(2, 3, 3))

@@ -45,7 +45,11 @@ class ReducedProblem:
     def sweep(self, moduli: Array) -> Array:
         """The potentials (a, b, material) for a stack of moduli. Of each batch, the worst is solved in full."""
         moduli, cases = self._problem.effective(moduli), len(self._problem.forces)
-        found, compliances, order = np.empty((len(moduli), cases, cases)), _inverse(moduli), scattered(moduli)
+        found, compliances, order = (
+            np.empty((len(moduli), cases, cases)),
+            _inverse(moduli),
+            _scattered(moduli),
+        )
         for skewed in (False, True):
             waiting, size = order[(moduli[order, SKEW, SKEW] > 0) == skewed], 4
             while len(waiting):
@@ -109,7 +113,7 @@ def _inverse(moduli: Array) -> Array:
     return np.linalg.inv(padded)
 
 
-def scattered(moduli: Array) -> Indices:
+def _scattered(moduli: Array) -> Indices:
     """An order that covers the range of curvatures early, so that most materials fall between known ones."""
     by_curvature = np.argsort(-moduli[:, CURL, CURL].sum(axis=(1, 2)), kind="stable")
     return by_curvature[np.argsort(np.arange(len(moduli)) * (5**0.5 - 1) / 2 % 1).argsort()]

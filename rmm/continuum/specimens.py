@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 
-from rmm.continuum import reduced
 from rmm.continuum.conditions import (
     COUPLINGS,
     END_FORCED,
@@ -128,10 +127,6 @@ class ContinuumCluster(Experiment):
 
     def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
         return np.einsum("aaij,a->aij", sensitivities, 1 / potentials.diagonal())
-
-
-def scattered(materials: Sequence[Material]) -> list[int]:
-    return reduced.scattered(np.array([material.moduli for material in materials])).tolist()
 
 
 def _beam_problem(

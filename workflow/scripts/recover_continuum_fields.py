@@ -3,17 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from rmm.continuum.fields import continuum_fields
-from rmm.continuum.material import classical_material, sized_material
-from rmm.continuum.refinement import calibrated_material, first_level
+from rmm.continuum.fields import COSSERAT_LENGTH, continuum_fields, cosserat_fields
+from rmm.continuum.material import classical_material
+from rmm.continuum.refinement import first_level
+from rmm.continuum.size_curves import calibrated_material
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.labels import Scaling
 from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
 from rmm_workflow.storage.variables import dataset, labels, variable
 
 _COUPLINGS = ["left", "right", "none", "both"]
-# The paper's L_c = 1000 m over its edge of 19 mm: the limit of a large L_c for any cell.
-_LARGE_LENGTH = 1000 / 0.019
 
 
 def recover_continuum_fields(
@@ -23,7 +22,7 @@ def recover_continuum_fields(
     scaling: Scaling,
     tolerance: float,
 ) -> xr.Dataset:
-    C_macro, mu, level = macro.C_macro.values, float(macro.mu_macro), first_level(tolerance)
+    C_macro, level = macro.C_macro.values, first_level(tolerance)
     n, aspect = int(resolved_fields["size"]), float(resolved_fields.aspect)
     height, scales = n * float(macro.edge), amplitudes(C_macro, 1, aspect)
     choice, material = "C_macro", classical_material(C_macro)
@@ -34,10 +33,8 @@ def recover_continuum_fields(
     fields = [continuum_fields(ContinuumBeam(load, aspect, level=level), material) for load in FIELD_LOADS]
 
     C_cosserat = calibration.C_micro.sel(choice="cosserat").values
-    cosserat = sized_material(C_macro, C_cosserat, mu * _LARGE_LENGTH**2, n, "constant", 2 * mu)
     shapes = [
-        continuum_fields(ContinuumBeam("rotation", aspect, name, level), cosserat).displacement
-        for name in _COUPLINGS
+        cosserat_fields(C_macro, C_cosserat, n, aspect, name, level).displacement for name in _COUPLINGS
     ]
     nodes, scale = ("load", "element", "node"), scales[:, None, None, None]
     return dataset(
@@ -63,7 +60,7 @@ def recover_continuum_fields(
                 "m",
             ),
             "cosserat_L_c": variable(
-                (), _LARGE_LENGTH * float(macro.edge), "characteristic length of the Cosserat beam", "m"
+                (), COSSERAT_LENGTH * float(macro.edge), "characteristic length of the Cosserat beam", "m"
             ),
         },
         load=FIELD_LOADS,
