@@ -13,6 +13,8 @@ WindowName = Literal[
 ALL_LOADS: tuple[Load, ...] = get_args(Load)
 #: Those that a study solves unless it says otherwise.
 LOADS = ALL_LOADS[:4]
+LAWS = ("tension", "bending", "shear")
+DIRECTIONS = ("x", "y")
 CHOICES: tuple[Choice, ...] = get_args(Choice)
 LOEWNER_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:4]
 BETA_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:6]

@@ -36,7 +36,7 @@ class Amplitudes:
         sizes = [action.size for action in actions]
         ends = np.cumsum([0, *sizes]).tolist()
         self.size, self.of = ends[-1], [slice(a, b) for a, b in zip(ends, ends[1:], strict=False)]
-        owner = np.repeat(np.arange(len(sizes)), sizes)
+        owner = np.repeat(np.arange(len(sizes)), np.array(sizes, dtype=int))
         powers = np.arange(self.size) - np.take(ends, owner)
         self._entries, self._same = 6 * powers[:, None] + powers, owner[:, None] == owner
 

@@ -50,7 +50,7 @@ class Form:
     motions: Array
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Level:
     """Leaves cut down to the modes that miss no more than `tail` of the training's energy."""
 

@@ -1,0 +1,29 @@
+"""The size law over the place where the pattern is cut."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rmm.geometry.cell import Cell
+from rmm.geometry.meshing import mesh_cell
+from rmm.labels import DIRECTIONS
+from rmm.resolved.lattice import Lattice
+from rmm.size_law.law import SizeLaw, size_law
+
+#: Cuts show a trend, so one coarse mesh and this tolerance serve.
+CUT_TOLERANCE = 0.02
+
+
+def cut_laws(cell: Cell, share: float, size: float = 0.25, sizes: Sequence[int] = ()) -> dict[str, SizeLaw]:
+    """The laws by direction with the pattern moved by this share of its period across each strip.
+
+    A strip does not notice a move along itself, so one mesh, moved both ways, serves both directions.
+    """
+    offset = cell.offset[0] + share * cell.aspect * cell.edge, cell.offset[1] + share * cell.edge
+    lattice = Lattice(mesh_cell(replace(cell, offset=offset), size), CUT_TOLERANCE / 4)
+    return {direction: size_law(lattice, direction, CUT_TOLERANCE, sizes) for direction in DIRECTIONS}
+
+
+def reverses(own: SizeLaw, others: Sequence[SizeLaw]) -> bool:
+    """Whether another cut turns small beams from stiffer to softer, or back."""
+    opposite = {"stiffer": "softer", "softer": "stiffer"}.get(own.small_specimens("bending"))
+    return any(other.small_specimens("bending", CUT_TOLERANCE) == opposite for other in others)

@@ -1,0 +1,155 @@
+"""The size law. A face disturbs only the nearest cells, so up to exponentially small terms
+
+    A = n + t,    B = p·n + q,    D = n³ + 3t·n² + b·n + c,    T = n − s
+
+for the entries of `Strips`. Two columns give the six numbers, and the others check them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from rmm.errors import InputError
+from rmm.labels import LAWS
+from rmm.resolved.lattice import Lattice
+from rmm.size_law.strips import Strips, check_law, ratios_of
+from rmm.tensors import Array
+
+#: The shorter of the two columns that set the law doubles until the others agree with it.
+_BASES = (4, 8, 16, 32)
+_COLUMNS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+
+
+@dataclass(frozen=True)
+class Terms:
+    t: float
+    p: float
+    q: float
+    b: float
+    c: float
+    s: float
+
+    @classmethod
+    def through(cls, sizes: Array, entries: Array) -> "Terms":
+        A, B, D, T = entries.T
+        t, lines = A[1] - sizes[1], np.linalg.inv(np.column_stack([sizes, np.ones(2)]))
+        return cls(t, *(lines @ B), *(lines @ (D - sizes**3 - 3 * t * sizes**2)), sizes[1] - T[1])
+
+    def ratios(self, n: Array) -> Array:
+        """As (law, size)."""
+        entries = [
+            n + self.t,
+            self.p * n + self.q,
+            n**3 + 3 * self.t * n**2 + self.b * n + self.c,
+            n - self.s,
+        ]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return ratios_of(np.transpose(entries), n)
+
+    def coefficients(self) -> Array:
+        """Of 1, 1/n, 1/n² and 1/n³, as (law, power); for shear, those of the inverse ratio.
+
+        Where the faces differ, B adds the terms in p, and the series in tension and bending go on.
+        """
+        t, p, q = self.t, self.p, self.q
+        return np.array(
+            [
+                [1, t, -(p**2), 3 * t * p**2 - 2 * p * q],
+                [1, 3 * t, self.b - p**2, self.c + t * p**2 - 2 * p * q],
+                [1, -self.s, 0, 0],
+            ]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SizeLaw:
+    """The law of the strips along one axis, with the solved ones as `strips` (law, size).
+
+    `first_sizes` holds for each law the n from which it meets the tolerance, or NaN if it is not reached.
+    `doubts` (law, power) is what boundary layers and edge modes may leave in the coefficients.
+    """
+
+    terms: Terms
+    sizes: Array
+    strips: Array
+    mode_errors: Array
+    first_sizes: Array
+    doubts: Array
+
+    def coefficients(self, law: str) -> Array:
+        """Of 1, 1/n, 1/n² and 1/n³; for shear, those of the inverse ratio. NaN if the law is not reached."""
+        return self.terms.coefficients()[self._row(law)] + 0 * self.holds_from(law)
+
+    def ratio(self, law: str, n: ArrayLike) -> Array:
+        """The law's stiffness over that of C_macro at any n; NaN where it gives none."""
+        sizes = np.asarray(n, dtype=float)
+        values = self.terms.ratios(sizes.ravel())[self._row(law)] + 0 * self.holds_from(law)
+        return np.where(np.isfinite(values) & (values > 0), values, np.nan).reshape(sizes.shape)
+
+    def strip_ratio(self, law: str, n: Sequence[int]) -> Array:
+        return self.strips[self._row(law), np.searchsorted(self.sizes, n)]
+
+    def holds_from(self, law: str) -> float:
+        return float(self.first_sizes[self._row(law)])
+
+    def small_specimens(self, law: str, noise: float = 1e-3) -> str:
+        """Whether the smallest strip that differs from C_macro by more than `noise` is `stiffer` or `softer`, or `none`."""
+        excess = self.strips[self._row(law)] - 1
+        clear = excess[np.abs(excess) > noise]
+        return "none" if not clear.size else "stiffer" if clear[0] > 0 else "softer"
+
+    def turns_at(self, law: str, noise: float = 1e-3) -> float:
+        """The last n at which the law passes from stiffer to softer or back, each by more than `noise`; else NaN."""
+        if np.isnan(first := self.holds_from(law)):
+            return np.nan
+        sizes = np.geomspace(max(first - 1, 1), 1e4, 400)
+        excess = self.ratio(law, sizes) - 1
+        sizes, signs = sizes[np.abs(excess) > noise], np.sign(excess[np.abs(excess) > noise])
+        if not (turns := np.flatnonzero(np.diff(signs))).size:
+            return np.nan
+        return float(brentq(lambda n: self.ratio(law, n) - 1, *sizes[turns[-1] : turns[-1] + 2]))
+
+    def enough_cells(self, law: str, within: float) -> float:
+        """The n from which classical elasticity stays within this share of the stiffness; NaN without a law."""
+        if not 1e-4 <= within < 1:
+            raise InputError(f"`within` is a share from 0.0001 to 1, not {within}")
+        if np.isnan(self.holds_from(law)):
+            return np.nan
+        far = np.abs(self.coefficients(law)[1:] * 4 / within) ** (1 / np.arange(1, 4))
+        sizes = np.arange(1, int(min(max(*far, self.sizes[-1]), 1e7)) + 2)
+        ratios = np.where(sizes >= self.holds_from(law), self.ratio(law, sizes), np.nan)
+        ratios[self.sizes - 1] = self.strips[self._row(law)]
+        return float(sizes[~(np.abs(ratios - 1) <= within)].max(initial=0) + 1)
+
+    def _row(self, law: str) -> int:
+        check_law(law)
+        return LAWS.index(law)
+
+
+def size_law(
+    lattice: Lattice, direction: str = "x", tolerance: float = 0.003, sizes: Sequence[int] = ()
+) -> SizeLaw:
+    """The law of the strips along `direction`. Strips of these `sizes` are solved too."""
+    strips = Strips(lattice, direction)
+    for base in _BASES:
+        columns = np.array(sorted({*sizes, *(n for n in _COLUMNS if n <= 3 * base)}))
+        settled = strips.entries(columns.tolist())
+        setting, checking = (np.isin(columns, base * np.array(pair)) for pair in ((1, 2), (1.5, 3)))
+        terms, other = (Terms.through(columns[pair], settled.result[pair]) for pair in (setting, checking))
+        solved = ratios_of(settled.result, columns)
+        misfits = np.abs(terms.ratios(columns) / solved - 1)
+        # A law without any strip stays without one, however tall the columns.
+        if (
+            not (np.nan_to_num(misfits[:, checking]) > tolerance / 20).any()
+            and (np.isnan(misfits[:, checking]) == np.isnan(solved[:, -1:])).all()
+        ):
+            break
+    holding = np.logical_and.accumulate((misfits <= tolerance)[:, ::-1], axis=1)[:, ::-1] & ~setting
+    first_sizes = np.where(holding[:, checking].all(axis=1), columns[holding.argmax(axis=1)], np.nan)
+    mode_errors = settled.errors.reshape(solved.shape)
+    doubts = np.abs(terms.coefficients() - other.coefficients())
+    doubts[:, 1:] += mode_errors.max(axis=1, keepdims=True) * (terms.coefficients()[:, 1:] != 0)
+    return SizeLaw(terms, columns, solved, mode_errors, first_sizes, doubts)
