@@ -43,7 +43,9 @@ def condense_mesh(mesh: Mesh, matrices: Array, loads: Array, kept: Indices) -> t
             rows = unknowns(places.reshape(-1, 6))
             columns = np.hstack([rows, np.tile(last, (len(rows), 1))])
             entries = np.concatenate([matrices[triangles], loads[triangles]], axis=2)
-            front = np.bincount((rows[:, :, None] + size * columns[:, None]).ravel(), entries.ravel(), size**2)
+            front = np.bincount(
+                (rows[:, :, None] + size * columns[:, None]).ravel(), entries.ravel(), size**2
+            )
         front, count = front.reshape(size, size).T, 2 * int(inner.sum())
         rest = front[count:, count:]
         if count:

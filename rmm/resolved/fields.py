@@ -9,6 +9,9 @@ from rmm.resolved.solver import TileStates
 from rmm.resolved.specimens import Specimen
 from rmm.tensors import Array, Indices
 
+#: Fields on more triangles than this are too large to store and draw.
+MOST_TRIANGLES = 150_000
+
 
 @dataclass(frozen=True, eq=False)
 class ResolvedFields:

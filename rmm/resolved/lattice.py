@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from rmm.errors import InputError
+from rmm.geometry.grading import graded
 from rmm.geometry.mesh import Mesh
 from rmm.memory import TooLarge
 from rmm.modes import mode_displacements
@@ -54,6 +55,13 @@ class Lattice:
             raise InputError(f"the edge modes' tolerance must not be negative, not {tolerance}")
         self.mesh, self.tolerance, self.tiles = mesh, tolerance, TileSet(mesh)
         self.tiling = self.tiles.tiling
+        self._graded: dict[frozenset[tuple[float, float]], Lattice] = {}
+
+    def graded(self, spots: frozenset[tuple[float, float]]) -> "Lattice":
+        """The lattice on a mesh graded towards these places on a tile's sides."""
+        if spots not in self._graded:
+            self._graded[spots] = Lattice(graded(self.mesh, spots), self.tolerance)
+        return self._graded[spots]
 
     def settle(self, solve: Callable[[Level], tuple[Result, Array]], across: int) -> Settled[Result]:
         """Add modes until the numbers that `solve` returns beside its result stop changing.

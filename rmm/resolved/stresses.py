@@ -1,0 +1,60 @@
+"""The highest von Mises stress in each tile of a solved part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmm.labels import Plane
+from rmm.resolved.solver import TileStates
+from rmm.tensors import Array, Indices, cubic
+
+# So many stresses are held at once.
+_CHUNK = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """For each tile of a group: the value, the stress that gives it, and its triangle and vertex."""
+
+    group: TileStates
+    von_mises: Array
+    stress: Array
+    triangles: Indices
+    vertices: Indices
+
+
+def von_mises_factors(tensors: Array, plane: Plane) -> Array:
+    """For each tensor the matrix F with σ_vM = |F·σ|.
+
+    In plane strain σ33 = ν·(σ11 + σ22). A plane tensor that is not isotropic does not tell σ33, which counts as zero.
+    """
+    C11, C12 = tensors[:, 0, 0], tensors[:, 0, 1]
+    isotropic = np.abs(
+        tensors - [cubic(lam, (C - lam) / 2, (C - lam) / 2) for C, lam in zip(C11, C12, strict=True)]
+    )
+    known = (plane == "strain") & (isotropic.max(axis=(1, 2)) < 1e-9 * C11)
+    nu = np.divide(C12, C11 + C12, out=np.zeros(len(tensors)), where=known)
+    factors = np.tile(np.sqrt(3) * np.array([[0, 0, 0], [0.5, -0.5, 0], [0, 0, 1]]), (len(tensors), 1, 1))
+    factors[:, 0, :2] = 0.5 - nu[:, None]
+    return factors
+
+
+def tile_peaks(group: TileStates, plane: Plane) -> Peaks:
+    """Stress is nearly linear in a triangle, so its vertices hold the peak."""
+    mesh, states, response = group.tile.mesh, group.states[..., 0], group.response
+    if states.shape[1] < len(states):
+        states, response = np.eye(states.shape[1]), response @ states
+    parts = np.array_split(response, -(-response.shape[1] * len(mesh.triangles) // _CHUNK), axis=1)
+    unit = np.concatenate([group.tile.fields(part)[1][:, :3] for part in parts if part.size], axis=-1)
+    equivalent = (von_mises_factors(mesh.tensors, plane)[mesh.phases, None] @ unit).reshape(-1, len(states))
+    values, places = [], []
+    for part in np.array_split(
+        states.T, min(-(-states.shape[1] * len(equivalent) // (8 * _CHUNK)), states.shape[1])
+    ):
+        terms = (part @ equivalent.T).reshape(len(part), -1, 3)
+        squares = np.einsum("cps,cps->cp", terms, terms)
+        values.append(np.sqrt(squares.max(axis=1)))
+        places.append(squares.argmax(axis=1))
+    triangles, vertices = np.divmod(np.concatenate(places), 3)
+    stress = np.einsum("csk,kc->cs", unit[triangles, vertices], states)
+    return Peaks(group, np.concatenate(values), stress, triangles, vertices)
