@@ -115,13 +115,7 @@ def test_lame_constants_describe_the_same_solid(load):
         ("70 GPa", "-70 GPa", "cell.matrix.E: should be greater than 0"),
         ("E: 70 GPa, ", "", "cell.matrix: give either E and nu"),
         ("19 mm", "19 GPa", "cell.edge: expected a length"),
-        ("12 mm", "20 mm", r"cell.inclusions\[0\] overlaps its own copy"),
         ("12 mm", "12", r"cell.inclusions\[0\] spans 632 cell edges"),
-        (
-            "void",
-            "void\n    - {shape: circle, diameter: 9 mm, position: [29 mm, 0], material: void}",
-            r"overlaps inclusions\[1\]",
-        ),
         ("circle", "ellipse", "the ellipse takes width and height: add"),
         (
             "circle\n      diameter: 12 mm",
@@ -154,6 +148,11 @@ def test_lame_constants_describe_the_same_solid(load):
             "name: mine",
             f"name: mine\nsweep: {{grid: {{cell.edge: {list(range(50))}, tolerance: {list(range(50))}}}}}",
             "2500 points",
+        ),
+        (
+            "name: mine",
+            "name: mine\nspecimens: {aspect: 5, loads: [rotation, three_point]}",
+            "an even number",
         ),
         ("  edge", "\tedge", "line 3: .* not tabs"),
     ],

@@ -39,11 +39,7 @@ def read_sheet(path: Path, is_header: Callable[[list[str]], bool]) -> Sheet | No
             for number, header in enumerate(rows, start=1):
                 if is_header(header):
                     below = enumerate(rows[number:], start=number + 1)
-                    kept = {
-                        i: row
-                        for i, row in below
-                        if any(row) and row != header and not row[0].startswith("#")
-                    }
+                    kept = {i: row for i, row in below if any(row) and row != header}
                     return Sheet(header, kept, delimiter)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from error
@@ -53,12 +49,12 @@ def read_sheet(path: Path, is_header: Callable[[list[str]], bool]) -> Sheet | No
 
 
 def decimal_mark(cells: list[str], delimiter: str) -> str | None:
-    """The mark that the unambiguous numbers use, or else the one that goes with the delimiter."""
+    """The mark that the unambiguous numbers use, or else the one that a comma or semicolon as delimiter implies."""
     marks = {mark for cell in cells if (mark := _own_mark(_leading_number(cell)))}
     if marks:
         return marks.pop() if len(marks) == 1 else None
     used = {mark for cell in cells for mark in ".," if mark in _leading_number(cell)}
-    if used == {"."} and delimiter != ";":
+    if used == {"."} and delimiter == ",":
         return "."
     return "," if used == {","} and delimiter == ";" else None
 

@@ -71,6 +71,13 @@ def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
     cell = settings.cell
     warnings += check_parts(study.parts, cell.aspect * cell.edge, cell.edge, cell.stagger)
     settings.measurements(warnings)
+    if "three_point" in study.specimens.loads and not cell.stagger:
+        for n in study.specimens.all_sizes():
+            if (columns := round(settings["specimens.aspect"] * n)) % 2:
+                raise InputError(
+                    f"specimens.aspect: three_point needs an even number of cells along the span, but n = {n} "
+                    f"has {columns}"
+                )
 
 
 def _checked(point: Point, sources: Sources) -> Point:

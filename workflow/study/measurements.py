@@ -1,31 +1,33 @@
 """Measured stiffnesses from a CSV file."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypedDict
 
 from rmm.errors import InputError
-from rmm.labels import LOADS
+from rmm.labels import ALL_LOADS
 from rmm_workflow.study import units
+from rmm_workflow.study.columns import (
+    load_named,
+    role_of,
+    says_no_unit,
+    unit_of,
+    with_units_row,
+    without_comments,
+)
 from rmm_workflow.study.csv_file import Sheet, decimal_mark, read_sheet, with_decimal_point
-from rmm_workflow.study.fields import suggest
 
-_ROLES = {
-    "load": ["load", "load case", "test"],
-    "size": ["n", "size", "specimen size", "cells"],
-    "height": ["height", "specimen height"],
-    "ratio": ["ratio", "stiffness ratio", "d/d macro"],
-    "stiffness": ["stiffness"],
-    "uncertainty": ["uncertainty", "standard deviation", "std", "sigma", "error"],
-    "thickness": ["thickness"],
-}
 _MOST_ROWS = 1000
+_BLANK = ("", "-", "–", "na", "n/a", "#n/a", "nan")
 
 
 class Measurement(TypedDict):
-    """`value` is a ratio, or if `absolute` in SI per unit thickness. `uncertainty` is relative."""
+    """`value` is a ratio, or if `absolute` in SI per unit thickness. `uncertainty` is relative.
+
+    `load` is a beam's load, a standard test or one of the user's parts; for the last two, `n` is the scale.
+    `span` is a three-point test's own, in metres.
+    """
 
     row: int
     load: str
@@ -33,55 +35,41 @@ class Measurement(TypedDict):
     value: float
     absolute: bool
     uncertainty: float | None
+    span: float | None
 
 
-def read_measurements(path: Path, edge: float, warnings: list[str]) -> list[Measurement]:
+def read_measurements(
+    path: Path, edge: float, warnings: list[str], parts: Collection[str] = ()
+) -> list[Measurement]:
+    """`parts` are the names of the user's own."""
+    found: list[str] = []
     try:
         sheet = read_sheet(
-            path,
-            lambda row: len(roles := {_heading(cell)[0] for cell in row} - {None}) > 1 and "load" in roles,
+            path, lambda row: len(roles := set(map(role_of, row)) - {None}) > 1 and "load" in roles
         )
         if sheet is None:
             raise InputError(
                 "has no header row with the columns load, n (or height) and ratio (or stiffness)"
             )
-        sheet = _with_units_row(sheet)
-        table = _Table(sheet)
+        sheet = with_units_row(without_comments(sheet, found))
+        table = _Table(sheet, edge, parts, found)
         if not 0 < len(sheet.rows) <= _MOST_ROWS:
             raise InputError(f"must hold 1 to {_MOST_ROWS} measurements, not {len(sheet.rows)}")
-        if ignored := [cell for cell in sheet.header if cell and _heading(cell)[0] is None]:
-            warnings.append(f"{path.name}: these columns are not used: {', '.join(ignored)}")
-        return [table.measurement(row, edge) for row in sheet.rows]
+        if ignored := [cell for cell in sheet.header if cell and role_of(cell) is None]:
+            found.append(f"these columns are not used: {', '.join(ignored)}")
+        rows = [table.measurement(row) for row in sheet.rows]
     except InputError as error:
         raise InputError(f"identification.measurements: {path.name}: {error}") from error
-
-
-def _heading(cell: str) -> tuple[str | None, str]:
-    """A column's role, and the unit in its brackets."""
-    name, unit = re.fullmatch(r"(?s)(.*?)\s*(?:[\[(](.*)[\])])?", units.plain(cell)).groups("")  # type: ignore[union-attr]
-    name = re.sub(r"[\s_-]+", " ", name).casefold()
-    role = next((role for role, names in _ROLES.items() if name in names), None)
-    return role, "" if unit.strip() in ("-", "1", "cells") else unit.strip()
-
-
-def _with_units_row(sheet: Sheet) -> Sheet:
-    """A first row that holds nothing but units belongs to the header."""
-    number, row = next(iter(sheet.rows.items()), (0, ["0"]))
-    if any(re.match(r"[-+]?[.,]?\d", cell) or cell.casefold() in LOADS for cell in row):
-        return sheet
-    units_given = [cell.strip("[]()") for cell in row] + [""] * len(sheet.header)
-    header = [
-        f"{name} [{unit}]" if unit and not _heading(name)[1] else name
-        for name, unit in zip(sheet.header, units_given, strict=False)
-    ]
-    return Sheet(header, {key: cells for key, cells in sheet.rows.items() if key != number}, sheet.delimiter)
+    warnings += [f"{path.name}: {text}" for text in dict.fromkeys(found)]
+    return rows
 
 
 class _Table:
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, edge: float, parts: Collection[str], warnings: list[str]) -> None:
+        self._edge, self._parts, self._warnings = edge, parts, warnings
         self._sheet, self._columns = sheet, dict[str, int]()
         for index, cell in enumerate(sheet.header):
-            if (role := _heading(cell)[0]) in self._columns:
+            if (role := role_of(cell)) in self._columns:
                 raise InputError(
                     f"the columns {sheet.header[self._columns[role]]!r} and {cell!r} mean the same"
                 )
@@ -96,14 +84,13 @@ class _Table:
         numbers = [self._text(row, role) for row in sheet.rows for role in self._columns if role != "load"]
         self._mark = decimal_mark(numbers, sheet.delimiter)
 
-    def measurement(self, row: int, edge: float) -> Measurement:
+    def measurement(self, row: int) -> Measurement:
         if any(self._sheet.rows[row][len(self._sheet.header) :]):
             raise InputError(
                 f"row {row} has more cells than the header: is a decimal comma splitting a number?"
             )
         with self._blaming(row, "load"):
-            if (load := units.plain(self._text(row, "load")).casefold()) not in LOADS:
-                raise ValueError(f"unknown load {load!r}; {suggest(load, LOADS)}")
+            load = load_named(self._text(row, "load"), self._parts)
         role = self._filled(row, "ratio", "stiffness")
         with self._blaming(row, role):
             value, dimension = self._stiffness(row, role, load)
@@ -116,22 +103,54 @@ class _Table:
                 )
             with self._blaming(row, "thickness"):
                 value /= self._length(row, "thickness")
-        n, absolute = self._size(row, edge), dimension != units.NUMBER
-        return Measurement(row=row, load=load, n=n, value=value, absolute=absolute, uncertainty=uncertainty)
+        n, absolute = self._size(row, load), dimension != units.NUMBER
+        span = self._span(row, load, n)
+        return Measurement(
+            row=row, load=load, n=n, value=value, absolute=absolute, uncertainty=uncertainty, span=span
+        )
 
-    def _size(self, row: int, edge: float) -> float:
+    def _size(self, row: int, load: str) -> float:
         role = self._filled(row, "size", "height")
         with self._blaming(row, role):
-            if role == "height" or self._unit(row, role):
-                n = round(self._length(row, role) / edge, 9)
-            else:
+            if role == "size" and not self._unit(row, role):
                 n = _positive(self._quantity(row, role, small=True), units.NUMBER)
+            elif load in self._parts:
+                raise ValueError(f"the part {load} has no height: give its scale as n")
+            else:
+                n = round(self._length(row, role) / self._edge, 9)
+            if load in self._parts:
+                return n
             if not 0.5 <= n <= 1e4:
                 raise ValueError(f"the specimen is {n:g} cells high, outside 0.5 to 10000: check the unit")
-        return n
+            if load not in ALL_LOADS and abs(n / round(n + 1e-9) - 1) > 0.02:
+                raise ValueError(f"{load} is made of whole cells, but n is {n:g}")
+        return n if load in ALL_LOADS else float(round(n))
+
+    def _span(self, row: int, load: str, n: float) -> float | None:
+        if self._text(row, "span").casefold() in _BLANK:
+            return None
+        if load != "three_point":
+            self._warnings.append(f"the span of {load} is not used; only three_point has its own")
+            return None
+        with self._blaming(row, "span"):
+            span = self._length(row, "span")
+            if not 1 <= (aspect := round(span / (n * self._edge), 9)) <= 200:
+                raise ValueError(
+                    f"the span is {aspect:.3g} times the height, outside 1 to 200: check the unit"
+                )
+        return span
 
     def _stiffness(self, row: int, role: str, load: str) -> tuple[float, units.Dimension]:
-        unit, bending = self._unit(row, role), load in ("rotation", "moment")
+        unit, bending = self._unit(row, role), load in ("rotation", "moment") and load not in self._parts
+        if role == "stiffness" and not unit and not says_no_unit(self._heading(role)):
+            if any(self._text(row, each).casefold() not in _BLANK for each in ("thickness", "span")):
+                raise ValueError(
+                    "a specimen's stiffness needs its unit, as in `stiffness [N/mm]`; "
+                    "if it is a ratio, call the column `ratio`"
+                )
+            self._warnings.append(
+                "a stiffness without a unit is read as a ratio; if it is one, call the column `ratio`"
+            )
         if unit in ("", "%"):
             if not 0.01 <= (ratio := _positive(self._quantity(row, role, small=True), units.NUMBER)) <= 500:
                 raise ValueError(
@@ -145,7 +164,7 @@ class _Table:
         raise ValueError(f"the unit {unit!r} does not fit {load}, whose stiffness is in {fitting}")
 
     def _uncertainty(self, row: int, role: str, value: float, dimension: units.Dimension) -> float | None:
-        if self._text(row, "uncertainty").casefold() in ("", "-", "–", "na", "n/a", "#n/a", "nan"):
+        if self._text(row, "uncertainty").casefold() in _BLANK:
             return None
         unit = self._unit(row, "uncertainty")
         text = self._quantity(row, "uncertainty", small=unit == "%" or dimension == units.NUMBER)
@@ -165,11 +184,7 @@ class _Table:
     def _quantity(self, row: int, role: str, small: bool = False) -> str:
         """The cell with a decimal point, and with the header's unit unless it has its own."""
         text = with_decimal_point(self._text(row, role), self._mark, small)
-        return (
-            text
-            if units.split(text, "a number")[1]
-            else f"{text} {_heading(self._sheet.header[self._columns[role]])[1]}"
-        )
+        return text if units.split(text, "a number")[1] else f"{text} {unit_of(self._heading(role))}"
 
     def _unit(self, row: int, role: str) -> str:
         return units.split(self._quantity(row, role, small=True), "a number")[1]
@@ -177,6 +192,9 @@ class _Table:
     def _filled(self, row: int, *roles: str) -> str:
         present = [role for role in roles if role in self._columns]
         return next((role for role in present if self._text(row, role)), present[0])
+
+    def _heading(self, role: str) -> str:
+        return self._sheet.header[self._columns[role]]
 
     def _text(self, row: int, role: str) -> str:
         cells, index = self._sheet.rows[row], self._columns.get(role)
@@ -187,9 +205,7 @@ class _Table:
         try:
             yield
         except ValueError as error:
-            raise InputError(
-                f"row {row}, column {self._sheet.header[self._columns[role]]!r}: {error}"
-            ) from error
+            raise InputError(f"row {row}, column {self._heading(role)!r}: {error}") from error
 
 
 def _positive(text: str, dimension: units.Dimension) -> float:

@@ -112,7 +112,7 @@ class Settings:
         if not (name := self._study.identification.measurements):
             return []
         path = self._file("identification.measurements", name)
-        return read_measurements(path, self.cell.edge, warnings)
+        return read_measurements(path, self.cell.edge, warnings, self._study.parts)
 
     def _file(self, key: str, name: str) -> Path:
         swept = any(f"{key}.".startswith(f"{each}.") for each in self._swept)
