@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Amplitudes:
     def __init__(self, actions: Sequence[Action]) -> None:
         sizes = [action.size for action in actions]
         ends = np.cumsum([0, *sizes]).tolist()
-        self.size, self.of = ends[-1], [slice(a, b) for a, b in zip(ends, ends[1:], strict=False)]
+        self.size, self.of = ends[-1], [slice(a, b) for a, b in pairwise(ends)]
         owner = np.repeat(np.arange(len(sizes)), np.array(sizes, dtype=int))
         powers = np.arange(self.size) - np.take(ends, owner)
         self._entries, self._same = 6 * powers[:, None] + powers, owner[:, None] == owner

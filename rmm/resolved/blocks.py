@@ -47,7 +47,7 @@ def join(
     size: int,
     amplitudes: Amplitudes,
 ) -> tuple[Block, tuple[Array, Array] | None]:
-    """Add the blocks into a front of `size` unknowns and eliminate the first `inner`; also gives `half_solve`'s result."""
+    """Add the blocks into a front of `size` unknowns and eliminate the first `inner`, whose factors come too."""
     front, motions = np.zeros((size + amplitudes.size,) * 2, order="F"), np.empty((size, 3))
     measure, factors = np.zeros((amplitudes.size,) * 2), None
     for block, corner, own in zip(blocks, corners, places, strict=True):

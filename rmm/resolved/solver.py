@@ -79,9 +79,7 @@ class Solution:
         self._factors: dict[Step, tuple[Array, Array] | None] = {}
         leaf = cache(lambda label: self._leaf(label, self._labels[label]))
         self._plan = plan = Plan(grids, lambda label: leaf(label)[1])
-        what = "a specimen of {:g} × {} cells".format(
-            len(layout.kept) / self._tiles.tiling.count, layout.kept.shape[1]
-        )
+        what = f"a specimen of {len(layout.kept) / self._tiles.tiling.count:g} × {layout.kept.shape[1]} cells"
         require_memory(plan.peak_bytes(recoverable), what, "a smaller size or a looser tolerance")
 
         blocks, uses = dict[Step, Block](), plan.uses()

@@ -8,8 +8,9 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.loads import check_load, macro_stiffness
+from rmm.modes import energy_ratios
 from rmm.resolved.beams import Beam, Response
-from rmm.resolved.lattice import Lattice
+from rmm.resolved.lattice import Lattice, NoLoadPath, Settled
 from rmm.resolved.solver import Level
 from rmm.tensors import Array
 
@@ -18,13 +19,17 @@ BENDING_LOADS = ("rotation", "moment")
 
 @dataclass(frozen=True, eq=False)
 class Stiffness:
-    """`value` is NaN where `reason` says why. `error` is what the edge modes may add, relative to it."""
+    """`error` is what the edge modes may add, relative to the value. A `reason` says why there is no value."""
 
-    value: float
+    unchecked: float
     fitted: float = np.nan
     error: float = 0.0
     reason: str = ""
     level: Level | None = None
+
+    @property
+    def value(self) -> float:
+        return np.nan if self.reason else self.unchecked
 
 
 class Specimen:
@@ -49,6 +54,19 @@ class Specimen:
         if load not in BENDING_LOADS:
             raise InputError(f"only the bending loads have a curvature to fit, not {load!r}")
         return self.solve([load])[load].fitted / macro_stiffness(load, C_macro, self.n, self.length)
+
+    def ratios(self, loads: Sequence[str], C_macro: Array) -> dict[str, Stiffness]:
+        """Each stiffness over that of C_macro. A specimen that is cut in two still has one in shear."""
+        try:
+            found = self.solve(loads)
+        except NoLoadPath as error:
+            found = dict.fromkeys(loads, Stiffness(np.nan, reason=str(error)))
+            found |= self.solve(["shear"] if "shear" in loads else [])
+        units = {load: macro_stiffness(load, C_macro, self.n, self.length) for load in loads}
+        return {
+            load: replace(each, unchecked=each.unchecked / units[load], fitted=each.fitted / units[load])
+            for load, each in found.items()
+        }
 
     def stiffness(self, load: str) -> float:
         return self.solve([load])[load].value
@@ -78,7 +96,7 @@ class Specimen:
                 f"three_point needs an even number of cells along the span, not {self.columns}: change the aspect"
             )
         half = self._settle(Beam(self.lattice, tiles, self.n), ["guided"])["guided"]
-        return replace(half, value=2 * half.value)
+        return replace(half, unchecked=2 * half.unchecked)
 
     def _settle(self, beam: Beam, loads: list[str]) -> dict[str, Stiffness]:
         def solve(level: Level) -> tuple[list[Response], Array]:
@@ -87,8 +105,18 @@ class Specimen:
 
         settled = self.lattice.settle(solve, min(self.n, beam.columns))
         return {
-            load: Stiffness(np.nan, reason=each.reason, level=settled.level)
-            if each.reason
-            else Stiffness(each.stiffness, each.fitted, float(error), "", settled.level)
+            load: Stiffness(
+                each.stiffness, np.nan if each.reason else each.fitted, error, each.reason, settled.level
+            )
             for load, each, error in zip(loads, settled.result, settled.errors, strict=True)
         }
+
+
+def cluster_ratios(lattice: Lattice, n: int, C_macro: Array) -> Settled[Array]:
+    """For each of `cluster_modes`, the energy of n × n cells over that of C_macro."""
+
+    def ratios(energies: Array) -> Array:
+        return np.array(list(energy_ratios(energies, C_macro, n, n * lattice.mesh.width).values()))
+
+    settled = lattice.clamped(n, n, ratios)
+    return replace(settled, result=ratios(settled.result))

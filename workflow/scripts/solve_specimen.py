@@ -3,47 +3,55 @@
 import numpy as np
 import xarray as xr
 
-from rmm.geometry.mesh import Mesh
-from rmm.resolved.lattice import Lattice, NoLoadPath
-from rmm.resolved.specimens import Specimen
-from rmm.tensors import Array
-from rmm_workflow.storage.meshes import unpack_pair
+from rmm.resolved.specimens import BENDING_LOADS, Specimen
+from rmm_workflow.storage.lattices import lattice_pair
 from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, labels, variable, with_error
 
 
 def solve_specimen(
     mesh: xr.Dataset, macro: xr.Dataset, n: int, aspect: float, loads: list[str], tolerance: float
 ) -> xr.Dataset:
-    bending = [load for load in loads if load in ("rotation", "moment")]
-    (fine, coarse), (C_fine, C_coarse) = unpack_pair(mesh), both(macro, "C_macro")
-    ratios, fitted, warnings = _solve(fine, C_fine, n, aspect, loads, bending)
-    coarse_ratios = _solve(coarse, C_coarse, n, aspect, loads, [])[0]
-    columns = round(aspect * n)
+    lattices = lattice_pair(mesh, tolerance)
+    fine, coarse = (
+        Specimen(lattice, n, aspect).ratios(loads, C_macro)
+        for lattice, C_macro in zip(lattices, both(macro, "C_macro"), strict=True)
+    )
+    bending = [load for load in loads if load in BENDING_LOADS]
+    ratios = np.array([[fine[load].value] for load in loads])
+    coarse_ratios = np.array([[coarse[load].unchecked] for load in loads]) + 0 * ratios
+    from_modes = ratios * [[fine[load].error] for load in loads]
+    stiffness = with_error(
+        "stiffness_ratio",
+        ("load", "n"),
+        ratios,
+        coarse_ratios,
+        "stiffness over that of C_macro",
+        more=from_modes,
+    )
+    triangles, nodes = lattices[0].tiling.mesh_size(round(aspect * n) * lattices[0].tiling.count, n)
+    reasons = dict.fromkeys(each.reason for each in fine.values() if each.reason)
     return dataset(
-        with_error("stiffness_ratio", ("load", "n"), ratios, coarse_ratios, "stiffness over that of C_macro")
+        stiffness
         | {
-            "fitted_ratio": variable(("bending_load", "n"), fitted, "D/D_macro by the fitted curvature"),
-            "elements": variable("n", [n * columns * len(fine.triangles)], "triangles of the specimen"),
-            "unknowns": variable("n", [2 * fine.tiled_nodes(columns, n)], "unknowns of the specimen"),
+            "reason": labels(
+                ("load", "n"), [[fine[load].reason] for load in loads], "why a ratio is NaN, or empty"
+            ),
+            "fitted_ratio": variable(
+                ("bending_load", "n"),
+                [[fine[load].fitted] for load in bending],
+                "D/D_macro by the fitted curvature",
+            ),
+            "elements": variable("n", [triangles], "triangles of the specimen"),
+            "unknowns": variable("n", [2 * nodes], "unknowns of the specimen"),
         },
-        warnings
-        + accuracy_warnings(f"the resolved specimen n = {n}", np.abs(coarse_ratios / ratios - 1), tolerance),
+        [
+            f"no stiffness under {', '.join(load for load in loads if fine[load].reason == reason)}: {reason}"
+            for reason in reasons
+        ]
+        + accuracy_warnings(
+            f"the resolved specimen n = {n}", stiffness["stiffness_ratio_error"].values / ratios, tolerance
+        ),
         load=loads,
         bending_load=labels("bending_load", bending, "load case"),
         n=[n],
     )
-
-
-def _solve(
-    mesh: Mesh, C_macro: Array, n: int, aspect: float, loads: list[str], bending: list[str]
-) -> tuple[Array, Array, list[str]]:
-    specimen = Specimen(Lattice(mesh), n, aspect)
-    ratios, fitted, warnings = np.full((len(loads), 1), np.nan), np.full((len(bending), 1), np.nan), []
-    try:
-        # Shear goes first: it holds even a cut specimen, and its blocks are freed before the beam's are kept.
-        for load in sorted(loads, key=lambda load: load != "shear"):
-            ratios[loads.index(load)] = specimen.stiffness_ratio(load, C_macro)
-        fitted[:, 0] = [specimen.fitted_ratio(load, C_macro) for load in bending]
-    except NoLoadPath as error:
-        warnings.append(f"{error}, so it has no bending stiffness")
-    return ratios, fitted, warnings

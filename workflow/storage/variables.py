@@ -44,14 +44,23 @@ def dataset(variables: Mapping[str, Any], warnings: Sequence[str] = (), **coordi
 
 
 def with_error(
-    name: str, dims: str | Sequence[str], fine: ArrayLike, coarse: ArrayLike, long_name: str, units: str = "1"
+    name: str,
+    dims: str | Sequence[str],
+    fine: ArrayLike,
+    coarse: ArrayLike,
+    long_name: str,
+    units: str = "1",
+    more: ArrayLike = 0,
 ) -> dict[str, xr.Variable]:
-    """A result, its value on the coarser mesh, and their difference as its discretisation error."""
+    """A result, its value on the coarser mesh, and their difference plus `more` as its discretisation error."""
     return {
         name: variable(dims, fine, long_name, units),
         f"{name}_coarse": variable(dims, coarse, f"{long_name}, on the coarser mesh", units),
         f"{name}_error": variable(
-            dims, np.abs(np.subtract(fine, coarse)), f"discretisation error of {name}", units
+            dims,
+            np.abs(np.subtract(fine, coarse)) + np.asarray(more),
+            f"discretisation error of {name}",
+            units,
         ),
     }
 
