@@ -90,13 +90,22 @@ class SizeLaw:
         return np.where(np.isfinite(values) & (values > 0), values, np.nan).reshape(sizes.shape)
 
     def strip_ratio(self, law: str, n: Sequence[int]) -> Array:
+        if unsolved := set(n) - set(self.sizes):
+            raise InputError(f"no strip of size {min(unsolved)} was solved: list it in `sizes`")
         return self.strips[self._row(law), np.searchsorted(self.sizes, n)]
+
+    def strip_error(self, law: str, n: Sequence[int]) -> Array:
+        """What the edge modes may add to `strip_ratio`."""
+        return self.strip_ratio(law, n) * self.mode_errors[self._row(law), np.searchsorted(self.sizes, n)]
+
+    def coefficient_errors(self, law: str) -> Array:
+        return self.doubts[self._row(law)]
 
     def holds_from(self, law: str) -> float:
         return float(self.first_sizes[self._row(law)])
 
     def small_specimens(self, law: str, noise: float = 1e-3) -> str:
-        """Whether the smallest strip that differs from C_macro by more than `noise` is `stiffer` or `softer`, or `none`."""
+        """`stiffer` or `softer`, by the smallest strip that is more than `noise` off C_macro; else `none`."""
         excess = self.strips[self._row(law)] - 1
         clear = excess[np.abs(excess) > noise]
         return "none" if not clear.size else "stiffer" if clear[0] > 0 else "softer"

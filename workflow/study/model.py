@@ -25,6 +25,7 @@ PaperStage = Literal["macro", "micro", "resolved", "calibration", "validation", 
 #: The NetCDF files up to which a sweep can run.
 Stage = Literal[PaperStage, "size_law", "material", "parts"]
 MOST_POINTS = 2000
+_CUTS = 12
 Size = Annotated[Count, Field(ge=1, le=300)]
 Sizes = Annotated[list[Size], OneOrMany, Ascending]
 Windows = Annotated[list[Annotated[WindowName, AnyCase]], OneOrMany, Distinct]
@@ -149,6 +150,20 @@ class Identification(Section):
     starts: Count = Field(4, ge=1, le=50, description="How many starting points to try.")
 
 
+def _cut_count(value: object) -> object:
+    switches = dict.fromkeys(["false", "no", "off", "none"], 0) | dict.fromkeys(["true", "yes", "on"], _CUTS)
+    return switches.get(str(value).strip().casefold(), value)
+
+
+class SizeLaw(Section):
+    cuts: Annotated[Count, BeforeValidator(_cut_count)] = Field(
+        _CUTS,
+        ge=0,
+        le=100,
+        description="At how many cuts across one period the law is repeated; 0 or `false` for none.",
+    )
+
+
 class Figures(Section):
     dpi: Count = Field(
         200, ge=30, le=1200, description="The resolution of PNG files and of field plots in PDF."
@@ -208,6 +223,7 @@ class Study(Section):
     )
     specimens: Specimens = Specimens()
     mesh: Meshing = Meshing()
+    size_law: SizeLaw = SizeLaw()
     micro: Micro = Micro()
     calibration: Calibration = Calibration()
     coupling: Coupling = Coupling()
