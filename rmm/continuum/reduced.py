@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rmm.continuum.material import CURL, SKEW
+from rmm.continuum.pencil import Pencil
 from rmm.continuum.problem import Problem, Solution
 from rmm.continuum.spans import Span, products
 from rmm.tensors import Array, Indices
@@ -24,7 +25,7 @@ class ReducedProblem:
     """A problem that remembers its solutions."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem, self._pencil = problem, Pencil(problem)
         # Only stresses without a skew part can bound a material without μ_c.
         self._bounds: dict[bool, _Bounds] = {}
         #: How many materials needed a factorisation of their own.
@@ -43,28 +44,33 @@ class ReducedProblem:
         return solution.potentials, lambda: products(solution.strains, solution.strains)
 
     def sweep(self, moduli: Array) -> Array:
-        """The potentials (a, b, material) for a stack of moduli. Of each batch, the worst is solved in full."""
+        """The potentials (a, b, material) for a stack of moduli."""
         moduli, cases = self._problem.effective(moduli), len(self._problem.forces)
-        found, compliances, order = (
-            np.empty((len(moduli), cases, cases)),
-            _inverse(moduli),
-            _scattered(moduli),
-        )
-        for skewed in (False, True):
-            waiting, size = order[(moduli[order, SKEW, SKEW] > 0) == skewed], 4
-            while len(waiting):
-                batch, errors = waiting[:size], np.full(len(waiting[:size]), np.inf)
-                if bounds := self._bounds.get(skewed):
-                    _, found[batch], errors = bounds.solve(moduli[batch], compliances[batch])
-                if not errors[worst := errors.argmax()] <= ACCURACY:
-                    found[batch[worst]], errors[worst] = (
-                        self._solve_in_full(moduli[batch[worst]]).potentials,
-                        0,
-                    )
-                again = batch[~(errors <= ACCURACY)]
-                waiting = np.concatenate([again, waiting[size:]])
-                size = min(2 * (len(batch) - len(again)) + 4, _LARGEST_BATCH)
+        found, done = np.empty((len(moduli), cases, cases)), np.zeros(len(moduli), dtype=bool)
+        for family in self._pencil.families(moduli):
+            found[family], errors = self._pencil.solve(moduli[family])
+            done[family] = errors <= ACCURACY
+            self.full_solves += 1
+        skewed = moduli[:, SKEW, SKEW] > 0
+        for group in (~done & ~skewed, ~done & skewed):
+            if group.any():
+                found[group] = self._in_batches(moduli[group])
         return found.transpose(1, 2, 0)
+
+    def _in_batches(self, moduli: Array) -> Array:
+        """For moduli that all have μ_c or all lack it. Of each batch that fails, the worst is solved in full."""
+        cases, compliances = len(self._problem.forces), _inverse(moduli)
+        found, waiting, size = np.empty((len(moduli), cases, cases)), _scattered(moduli), 4
+        while len(batch := waiting[:size]):
+            errors = np.full(len(batch), np.inf)
+            if bounds := self._bounds.get(bool(moduli[0, SKEW, SKEW])):
+                _, found[batch], errors = bounds.solve(moduli[batch], compliances[batch])
+            if not errors[worst := errors.argmax()] <= ACCURACY:
+                found[batch[worst]], errors[worst] = self._solve_in_full(moduli[batch[worst]]).potentials, 0
+            again = batch[~(errors <= ACCURACY)]
+            waiting = np.concatenate([again, waiting[size:]])
+            size = min(2 * (len(batch) - len(again)) + 4, _LARGEST_BATCH)
+        return found
 
     def _solve_in_full(self, moduli: Array) -> Solution:
         solution, skewed = self._problem.solve(moduli), bool(moduli[SKEW, SKEW])

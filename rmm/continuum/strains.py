@@ -18,8 +18,8 @@ class ElementStrains:
 
     def __init__(self, element: Element, corners: Array) -> None:
         skewness = np.abs(corners[:, 0] - corners[:, 1] + corners[:, 2] - corners[:, 3]).max()
-        affine = skewness <= 1e-15 * np.abs(corners).max()
-        J = jacobians(corners, np.zeros((2, 1)) if affine else element.points)
+        self.affine = skewness <= 1e-15 * np.abs(corners).max()
+        J = jacobians(corners, np.zeros((2, 1)) if self.affine else element.points)
         self._element, self._patches = element, J.shape[1]
         maps, self.areas = strain_maps(J)
         self._maps = maps * np.sqrt(self.areas)[..., None, None]
