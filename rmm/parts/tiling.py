@@ -75,7 +75,7 @@ class Tiling:
         corners = shapely.get_coordinates(self._region)
         on_corner = np.abs(ends[:, None] - corners).max(axis=2).min(axis=1) < CLOSE
         nearest = np.round(ends[:, axis] / step + [-CLOSE, CLOSE]) * step
-        low, high = np.where(on_corner | (np.abs(nearest - ends[:, axis]) < CLOSE), nearest, ends[:, axis])
+        low, high = np.where(on_corner, nearest, ends[:, axis].round(5))
         distances = np.abs(self.edges[:, :, 1 - axis] - ends[0, 1 - axis])
         parallel = np.ptp(self.edges[:, :, axis], axis=1) > 0
         edges = self.edges[parallel & (distances[:, 0] < self.size[1 - axis] / 2 + CLOSE)]

@@ -1,16 +1,13 @@
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from parts import REFERENCE
 
 from rmm.errors import InputError
 from rmm.parts.part import Force, Grip, Part
 from rmm.parts.standard import STANDARD_PARTS
 
-REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "parts.json").read_text())
 BOX = [(0, 0), (4, 0), (4, 2), (0, 2)]
 CLAMP, PULL = Grip((0, 0), (0, 2), (0, 0)), Grip((4, 0), (4, 2), (1e-3, None))
 

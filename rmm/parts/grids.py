@@ -1,0 +1,94 @@
+"""Meshes of a part's continuum, in cell heights: thin elements along the boundary, tiny ones at singular points."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import skfem
+
+from rmm.parts.quadtree import SQUARE, coarsened
+from rmm.parts.tiling import Piece, Tiling
+from rmm.tensors import Array, Indices, Mask
+
+_SHRINK = 0.18
+# Beyond this many rectangles, the lines through a part's corners are too many to run through all of it.
+_FEW_RECTANGLES = 800
+
+
+class PartGrid:
+    """Rectangles between the lines through all corners and ends of stretches, `first` thick beside each line.
+
+    A part with many corners, such as the steps of a slanted side, keeps those lines near its boundary alone.
+    """
+
+    def __init__(self, tiling: Tiling, stretches: Sequence[list[Piece]], width: float, first: float) -> None:
+        self._units = np.array([width, 1.0])
+        ends = np.reshape([piece for pieces in stretches for piece in pieces], (-1, 2))
+        corners, reentrant = _corners(tiling)
+        keys = [np.unique(column) for column in np.vstack([corners, ends]).T]
+
+        def grid(first: float, growth: float) -> tuple[Array, Array, Mask]:
+            x, y = (_graded(key, first / unit, growth) for key, unit in zip(keys, self._units, strict=True))
+            columns, rows = (
+                np.floor((line[1:] + line[:-1]) / 2 / size).astype(int) - start
+                for line, size, start in zip((x, y), tiling.size, tiling.first, strict=True)
+            )
+            return x, y, tiling.mask[np.ix_(columns, rows)]
+
+        # The choice must not depend on `first`, or two levels would not be comparable.
+        few = grid(0.25, 4)[2].sum() <= _FEW_RECTANGLES
+        x, y, inside = grid(first, 4) if few else grid(0.5 * max(width, 1), 2.5)
+        places = np.argwhere(inside)[:, None] + SQUARE if few else coarsened(inside)
+        used, quads = np.unique(places @ [len(y), 1], return_inverse=True)
+        self._quads, self._points = quads.reshape(-1, 4), np.c_[x[used // len(y)], y[used % len(y)]]
+        singular = np.unique(np.vstack([corners[reentrant], ends]), axis=0)
+        i, j = np.searchsorted(x, singular[:, 0]), np.searchsorted(y, singular[:, 1])
+        vertices, parities = np.searchsorted(used, i * len(y) + j), 2 * (i % 2) + j % 2
+        # No element has two vertices of one group.
+        self._singular = [vertices[parities == parity] for parity in range(4)]
+
+    def elements(self, layers: int) -> int:
+        return len(self._quads) + 2 * layers * int(np.isin(self._quads, np.concatenate(self._singular)).sum())
+
+    def mesh(self, layers: int) -> skfem.MeshQuad:
+        """With this many rings of ever smaller elements around each singular point."""
+        points, quads = self._points * self._units, self._quads
+        for vertices in self._singular * layers:
+            points, quads = _ring(points, quads, vertices)
+        return skfem.MeshQuad(np.ascontiguousarray(points.T), np.ascontiguousarray(quads.T))
+
+
+def _corners(tiling: Tiling) -> tuple[Array, Array]:
+    """The corners of the tiles' boundary, and which of them are re-entrant."""
+    padded = np.pad(tiling.mask, 1).view(np.uint8)
+    around = padded[1:, 1:] + padded[1:, :-1] + padded[:-1, 1:] + padded[:-1, :-1]
+    odd = around % 2 == 1
+    return (np.argwhere(odd) + tiling.first) * tiling.size, around[odd] == 3
+
+
+def _graded(keys: Array, first: float, growth: float) -> Array:
+    """The keys, and between them lines at distances that grow geometrically from each."""
+    lines = [keys]
+    for start, end in pairwise(keys):
+        distances = first * float(growth) ** np.arange(20)
+        distances = distances[distances < (end - start) / 2.8]
+        lines += [start + distances, end - distances]
+        if len(distances) and end - start > 2 * growth * distances[-1]:
+            lines.append(np.array([(start + end) / 2]))
+    return np.sort(np.concatenate(lines))
+
+
+def _ring(points: Array, quads: Indices, vertices: Indices) -> tuple[Array, Indices]:
+    """Cut each element at one of these vertices into a small copy of itself and two trapezoids."""
+    elements, places = np.nonzero(np.isin(quads, vertices))
+    if not len(elements):
+        return points, quads
+    tip, after, opposite, before = quads[elements, (places + np.arange(4)[:, None]) % 4]
+    # Neighbours share the new point on the side between them.
+    rays, new = np.unique(np.c_[np.tile(tip, 3), np.r_[after, opposite, before]], axis=0, return_inverse=True)
+    a, o, b = len(points) + new.reshape(3, -1)
+    pieces = np.hstack([[tip, a, o, b], [a, after, opposite, o], [b, o, opposite, before]]).T
+    return (
+        np.vstack([points, [1 - _SHRINK, _SHRINK] @ points[rays]]),
+        np.vstack([np.delete(quads, elements, axis=0), pieces]),
+    )
