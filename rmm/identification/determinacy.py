@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmm.identification.fit import Fit
-from rmm.identification.parameters import Coordinates, matrix_function
+from rmm.identification.parameters import SCALARS, Coordinates, matrix_function
 from rmm.identification.quantities import SPLIT_IS_OPEN, has_lame_constants, quantities
 from rmm.symmetry import MANDEL
 from rmm.tensors import Array
@@ -65,7 +65,7 @@ def assess(fit: Fit, coordinates: Coordinates) -> Determinacy:
         """A quantity's error along each independent combination."""
         return combinations @ (gradient @ directions) * spreads
 
-    pinned = [_unit(loading(np.append(gradient, [0, 0]))) for gradient in bounds.values()]
+    pinned = [_unit(loading(np.append(gradient, [0, 0, 0]))) for gradient in bounds.values()]
     estimates, loadings = {}, []
     for name, quantity in quantities(fit.parameters, coordinates).items():
         if np.linalg.norm(quantity.gradient @ directions) < 1e-9 * quantity.scale:
@@ -83,7 +83,7 @@ def assess(fit: Fit, coordinates: Coordinates) -> Determinacy:
 
     correlations = np.clip(np.inner(loadings, loadings), -1, 1)
     np.fill_diagonal(correlations, 1)
-    names = [*_DIRECTIONS[: len(coordinates.basis)], "μ·L_c²", "μ_c"]
+    names = [*_DIRECTIONS[: len(coordinates.basis)], *(SCALARS[i] for i in coordinates.scalars)]
     free = [
         _describe(row, spread, names)
         for row, spread in zip(combinations, spreads, strict=True)

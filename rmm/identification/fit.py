@@ -8,7 +8,8 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import chdtri
 
-from rmm.identification.model import Model, Observation
+from rmm.identification.model import Model
+from rmm.identification.observations import Observation
 from rmm.identification.parameters import Coordinates, Parameters, matrix_derivative, matrix_function
 from rmm.symmetry import MANDEL
 from rmm.tensors import Array
@@ -56,7 +57,8 @@ def fit_from(
     """Minimise on the model's remembered solutions, solve in full there, and repeat until nothing is gained.
 
     Where the data leave a direction free, a pull far weaker than their scatter picks the C_micro nearest
-    to a multiple of C_macro. It vanishes for exact data, and takes no part in the standard errors.
+    to a multiple of C_macro, and equal curvature moduli. It vanishes for exact data, and takes no part in
+    the standard errors.
     """
     observed = np.array([observation.ratio for observation in observations])
     weights = 1 / np.array([observation.uncertainty or DEFAULT_UNCERTAINTY for observation in observations])
@@ -64,7 +66,7 @@ def fit_from(
     def evaluate(x: Array, estimate: bool = False) -> _Point:
         parameters, chain = coordinates.parameters(x)
         ratios, slopes = model.predict(parameters, observations, estimate)
-        shape, shape_slopes = _shape_of(parameters.C_micro, chain, coordinates)
+        shape, shape_slopes = _shape_of(parameters, chain, coordinates)
         pulls = np.append(shape / _SHAPE_WIDTH, x / _RANGE_WIDTH)
         pull_slopes = np.vstack([shape_slopes / _SHAPE_WIDTH, np.eye(len(x)) / _RANGE_WIDTH])
         return _Point(
@@ -120,11 +122,12 @@ def _scatter(cost: float, freedom: int, stated: bool) -> float:
     return max(float(np.sqrt(cost / freedom)), 1.0 if stated else 0.1)
 
 
-def _shape_of(C_micro: Array, chain: Array, coordinates: Coordinates) -> tuple[Array, Array]:
-    """The deviator of ln(C_macro^-½·C_micro·C_macro^-½), and its derivatives by the coordinates."""
+def _shape_of(parameters: Parameters, chain: Array, coordinates: Coordinates) -> tuple[Array, Array]:
+    """The deviator of ln(C_macro^-½·C_micro·C_macro^-½) and the split, and their derivatives by the coordinates."""
     whiten = matrix_function(coordinates.C_macro * MANDEL, lambda values: values**-0.5)
-    relative = whiten @ (C_micro * MANDEL) @ whiten
+    relative = whiten @ (parameters.C_micro * MANDEL) @ whiten
     directions = whiten @ (chain[:9].T.reshape(-1, 3, 3) * MANDEL) @ whiten
     deviator = np.eye(9) - np.outer(np.eye(3), np.eye(3)) / 3
     slopes = matrix_derivative(relative, np.log, np.reciprocal, directions).reshape(-1, 9)
-    return deviator @ matrix_function(relative, np.log).ravel(), deviator @ slopes.T
+    shape = deviator @ matrix_function(relative, np.log).ravel()
+    return np.append(shape, 2 * parameters.split), np.vstack([deviator @ slopes.T, 2 * chain[-1]])

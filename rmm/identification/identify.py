@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmm.continuum.specimens import DEFAULT_LEVEL
+from rmm.continuum.grids import DEFAULT_LEVEL
 from rmm.errors import InputError, SolveError
 from rmm.identification.determinacy import Estimate, assess
 from rmm.identification.fit import Fit, fit_from
-from rmm.identification.model import Model, Observation
-from rmm.identification.parameters import Coordinates
-from rmm.identification.quantities import quantities
+from rmm.identification.model import Model
+from rmm.identification.observations import Observation
+from rmm.identification.parameters import Coordinates, Parameters
+from rmm.identification.quantities import ENTRIES, quantities
 from rmm.labels import Scaling
 from rmm.symmetry import detect_symmetry
 from rmm.tensors import Array
@@ -22,22 +23,42 @@ class Identification:
     """`modulus` is μ·(L_c/l)². Read `estimates` before using a value: the data may leave it free.
 
     `correlations` and `mesh_errors` follow the order of `estimates`; `predicted` that of the observations.
+    `coarse` holds the parameters from the coarser meshes.
     """
 
-    C_micro: Array
-    modulus: float
-    mu_c: float
+    parameters: Parameters
+    coarse: Parameters
     predicted: Array
     estimates: dict[str, Estimate]
     correlations: Array
     mesh_errors: Array
     statements: list[str]
 
+    @property
+    def C_micro(self) -> Array:
+        return self.parameters.C_micro
+
+    @property
+    def modulus(self) -> float:
+        return self.parameters.modulus
+
+    @property
+    def mu_c(self) -> float:
+        return self.parameters.mu_c
+
+    def entry_statuses(self) -> Array:
+        """The status of each entry of C_micro."""
+        statuses = np.empty((3, 3), dtype=object)
+        for name, (i, j) in ENTRIES.items():
+            statuses[i, j] = statuses[j, i] = self.estimates[name].status
+        return statuses
+
 
 class Identifier:
     """Fits for one C_macro, which share their meshes and remembered solutions.
 
-    `bounds` is (C_loewner, C_matrix). The starts run on the next coarser continuum mesh.
+    `bounds` is (C_loewner, C_matrix). The starts run on the next coarser continuum mesh. `by_row` fits a
+    curvature modulus for each row of P. `width` is the cell's over its height.
     """
 
     def __init__(
@@ -49,15 +70,21 @@ class Identifier:
         fit_mu_c: bool = False,
         starts: int = 4,
         level: int = DEFAULT_LEVEL,
+        *,
+        by_row: bool = False,
+        width: float = 1.0,
+        stagger: bool = False,
     ) -> None:
-        self._coordinates = Coordinates(C_macro, detect_symmetry(C_macro), bounds, fit_mu_c)
-        self._fine, self._coarse = (Model(C_macro, aspect, scaling, mesh) for mesh in (level, level - 1))
+        self._coordinates = Coordinates(C_macro, detect_symmetry(C_macro), bounds, fit_mu_c, by_row)
+        self.model, self.coarse_model = (
+            Model(C_macro, aspect, scaling, mesh, width, stagger) for mesh in (level, level - 1)
+        )
         self._starts = starts
         self._best: dict[tuple[Observation, ...], Fit] = {}
 
     def identify(self, observations: Sequence[Observation]) -> Identification:
         coarse = self._search(observations)
-        fit = fit_from(coarse.x, self._fine, self._coordinates, observations)
+        fit = fit_from(coarse.x, self.model, self._coordinates, observations)
         if not fit.converged:
             raise SolveError("the fit did not converge")
         found = assess(fit, self._coordinates)
@@ -66,9 +93,8 @@ class Identifier:
             for each in (fit, coarse)
         )
         return Identification(
-            fit.parameters.C_micro,
-            fit.parameters.modulus,
-            fit.parameters.mu_c,
+            fit.parameters,
+            coarse.parameters,
             fit.predicted,
             found.estimates,
             found.correlations,
@@ -82,10 +108,10 @@ class Identifier:
         sizes = np.array([observation.n for observation in observations])
         for n in np.unique(sizes):
             if others := [observation for observation in observations if observation.n != n]:
-                fit = fit_from(start, self._fine, self._coordinates, others)
+                fit = fit_from(start, self.model, self._coordinates, others)
                 if fit.converged:
                     own = [observation for observation in observations if observation.n == n]
-                    predicted[sizes == n] = self._fine.predict(fit.parameters, own)[0]
+                    predicted[sizes == n] = self.model.predict(fit.parameters, own)[0]
         return predicted
 
     def _search(self, observations: Sequence[Observation]) -> Fit:
@@ -95,7 +121,7 @@ class Identifier:
         if key not in self._best:
             coarse = [replace(each, ratio=each.coarse_ratio or each.ratio) for each in observations]
             fits = [
-                fit_from(x, self._coarse, self._coordinates, coarse)
+                fit_from(x, self.coarse_model, self._coordinates, coarse)
                 for x in self._coordinates.starts(self._starts)
             ]
             self._best[key] = min(fits, key=lambda fit: fit.cost)

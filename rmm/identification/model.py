@@ -1,85 +1,123 @@
 """The continuum's predictions for a set of observations, with exact derivatives."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
-from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q, Material, sized_material
-from rmm.continuum.specimens import DEFAULT_LEVEL, ContinuumBeam, ContinuumCluster, Experiment
-from rmm.errors import InputError
-from rmm.identification.parameters import Parameters
-from rmm.labels import LOADS, Scaling
-from rmm.modes import cluster_modes
+from rmm.continuum.experiment import Experiment
+from rmm.continuum.grids import DEFAULT_LEVEL
+from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q, Material, curvature_modulus
+from rmm.continuum.specimens import ContinuumBeam, ContinuumCluster
+from rmm.identification.observations import CLUSTER_MODES, Observation
+from rmm.identification.parameters import DERIVATIVES, Parameters
+from rmm.labels import Scaling
+from rmm.parts.continuum import ContinuumPart
+from rmm.parts.standard import TESTS, TURNED
 from rmm.tensors import Array
 
-_CLUSTER_MODES = list(cluster_modes(np.eye(3)))
+# A beam this long stands for an infinite strip.
+_STRIP = 100
+# Exchanging x and y permutes the Voigt entries, and the nine generalised strains.
+_VOIGT_SWAP, _STRAIN_SWAP = np.ix_(*[[1, 0, 2]] * 2), np.ix_(*[[1, 0, 2, 4, 3, 5, 6, 8, 7]] * 2)
 
 
 @dataclass(frozen=True)
-class Observation:
-    """A stiffness ratio under a load or a cluster mode, for a specimen n cells high.
+class _Solve:
+    """An experiment whose unit of length is `cells` cell heights, with x and y exchanged if `upright`."""
 
-    `uncertainty` is one relative standard deviation. `coarse_ratio` is a simulation's value on a coarser mesh.
-    """
-
-    experiment: str
+    experiment: Experiment
     n: float
-    ratio: float
-    uncertainty: float | None = None
-    coarse_ratio: float | None = None
-
-    def __post_init__(self) -> None:
-        if self.experiment not in (*LOADS, *_CLUSTER_MODES):
-            raise InputError(
-                f"unknown experiment {self.experiment!r}; choose from {', '.join([*LOADS, *_CLUSTER_MODES])}"
-            )
-        numbers = (self.n, self.ratio, self.uncertainty)
-        if not all(number is None or 0 < number < np.inf for number in numbers):
-            raise InputError(f"an observation's size, ratio and uncertainty must be positive, not {numbers}")
+    cells: float
+    upright: bool = False
 
 
 class Model:
-    """The experiments of one study on one mesh level, each set up when it is first needed."""
+    """The experiments of one study on one mesh level, each set up when it is first needed.
 
-    def __init__(self, C_macro: Array, aspect: float, scaling: Scaling, level: int = DEFAULT_LEVEL) -> None:
+    `aspect` is a beam's length over its height, and `width` the cell's.
+    """
+
+    def __init__(
+        self,
+        C_macro: Array,
+        aspect: float,
+        scaling: Scaling,
+        level: int = DEFAULT_LEVEL,
+        width: float = 1.0,
+        stagger: bool = False,
+    ) -> None:
         self.C_macro, self.aspect, self.scaling, self.level = C_macro, aspect, scaling, level
-        self._beams: dict[str, ContinuumBeam] = {}
-        self._cluster: ContinuumCluster | None = None
+        self._width, self._stagger = width, stagger
+        self._beams: dict[Hashable, ContinuumBeam] = {}
+        self._others: dict[Hashable, Experiment] = {}
 
-    def beam(self, load: str) -> ContinuumBeam:
-        if load not in self._beams:
-            self._beams[load] = ContinuumBeam(load, self.aspect, level=self.level)
-        return self._beams[load]
+    def beam(self, load: str, aspect: float | None = None, upright: bool = False) -> ContinuumBeam:
+        # Specimens of one nominal shape share a mesh and its remembered solutions.
+        length = float(f"{aspect:.4g}") if aspect not in (None, self.aspect) else self.aspect
+        if (key := (load, length, upright)) not in self._beams:
+            self._beams[key] = ContinuumBeam(load, length, level=self.level)
+        return self._beams[key]
 
     def predict(
         self, parameters: Parameters, observations: Sequence[Observation], estimate: bool = False
     ) -> tuple[Array, Array]:
         """The ratios, and their derivatives in the order that `Parameters` gives."""
-        ratios, slopes = np.zeros(len(observations)), np.zeros((len(observations), 11))
-        rows_by_solve: dict[tuple[Experiment, float], list[tuple[int, int]]] = {}
+        ratios, gradients = np.zeros(len(observations)), np.zeros((len(observations), 9, 9))
+        rows_by_solve: dict[_Solve, list[tuple[int, int]]] = {}
         for row, observation in enumerate(observations):
-            experiment, case = self._locate(observation.experiment)
-            rows_by_solve.setdefault((experiment, observation.n), []).append((row, case))
-        for (experiment, n), pairs in rows_by_solve.items():
-            material = sized_material(
-                self.C_macro, parameters.C_micro, parameters.modulus, n, self.scaling, parameters.mu_c
-            )
-            response, (rows, cases) = experiment.respond(material, estimate), np.transpose(pairs)
-            ratios[rows] = response.ratios[cases]
-            slopes[rows] = ratios[rows, None] * _by_parameters(response.gradients[cases], material)
-        return ratios, slopes
+            solve, case = self._locate(observation)
+            rows_by_solve.setdefault(solve, []).append((row, case))
+        material = parameters.material(self.C_macro)
+        seen = cache(partial(_as_seen, material))
+        for solve, pairs in rows_by_solve.items():
+            factor = curvature_modulus(1, 1 / solve.cells, solve.n, self.scaling)
+            response = solve.experiment.respond(seen(factor, solve.upright), estimate)
+            for row, case in pairs:
+                ratios[row] = response.ratios[case]
+                gradients[row] = response.gradients[case][_STRAIN_SWAP if solve.upright else ...]
+                gradients[row, CURL, CURL] *= factor
+        return ratios, ratios[:, None] * _by_parameters(gradients, material)
 
-    def _locate(self, name: str) -> tuple[Experiment, int]:
-        if name in LOADS:
-            return self.beam(name), 0
-        self._cluster = self._cluster or ContinuumCluster(self.C_macro, self.level)
-        return self._cluster, _CLUSTER_MODES.index(name)
+    def _locate(self, observation: Observation) -> tuple[_Solve, int]:
+        name, n, shape = observation.experiment, observation.n, observation.shape
+        if observation.is_beam:
+            return _Solve(self.beam(name, observation.aspect), n, n), 0
+        if shape is not None:
+            # Whole multiples of a standard part are similar, so sizes near a power of three share its mesh.
+            scale = 3 ** round(np.log(n) / np.log(3)) if observation.part is None and n % 1 == 0 else n
+            part = self._kept(
+                (shape, scale),
+                lambda: ContinuumPart(shape.scaled(scale), self._width, self._stagger, self.level),
+            )
+            return _Solve(part, n, n / scale), 0
+        if name in TESTS:
+            upright = name.endswith(TURNED)
+            return _Solve(self.beam("rotation", _STRIP, upright), n, n * self._width**upright, upright), 0
+        cluster = self._kept("cluster", lambda: ContinuumCluster(self.C_macro, self.level, self._width))
+        return _Solve(cluster, n, n), CLUSTER_MODES.index(name)
+
+    def _kept(self, key: Hashable, make: Callable[[], Experiment]) -> Experiment:
+        if key not in self._others:
+            self._others[key] = make()
+        return self._others[key]
+
+
+def _as_seen(material: Material, factor: float, upright: bool) -> Material:
+    if upright:
+        C_macro, C_micro = material.C_macro[_VOIGT_SWAP], material.C_micro[_VOIGT_SWAP]
+        return Material(C_macro, C_micro, factor * material.curvatures[::-1], material.mu_c)
+    return replace(material, curvature=factor * material.curvatures)
 
 
 def _by_parameters(gradients: Array, material: Material) -> Array:
     """From C_e⁻¹ = C_macro⁻¹ − C_micro⁻¹ follows dC_e = −Tᵀ·dC_micro·T with T = C_micro⁻¹·C_e."""
     T = np.linalg.solve(material.C_micro, material.moduli[SYM_Q, SYM_Q])
-    tensor = gradients[:, SYM_P, SYM_P] - T @ gradients[:, SYM_Q, SYM_Q] @ T.T
-    curvature = material.curvature * np.trace(gradients[:, CURL, CURL], axis1=1, axis2=2)
-    return np.column_stack([tensor.reshape(-1, 9), curvature, material.mu_c * gradients[:, SKEW, SKEW]])
+    slopes = np.empty((len(gradients), DERIVATIVES))
+    slopes[:, :9] = (gradients[:, SYM_P, SYM_P] - T @ gradients[:, SYM_Q, SYM_Q] @ T.T).reshape(-1, 9)
+    first, second = (material.curvatures * gradients.diagonal(axis1=1, axis2=2)[:, CURL]).T
+    slopes[:, 9:] = np.column_stack(
+        [first + second, material.mu_c * gradients[:, SKEW, SKEW], first - second]
+    )
+    return slopes

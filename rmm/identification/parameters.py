@@ -1,28 +1,43 @@
-"""Unconstrained coordinates for C_micro, μ·(L_c/l)² and μ_c."""
+"""Unconstrained coordinates for C_micro, μ·(L_c/l)², μ_c and the split of the curvature between the rows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.special import expit
 
+from rmm.continuum.material import Material, classical_material
 from rmm.errors import InputError
 from rmm.loewner import loewner_bound
 from rmm.symmetry import MANDEL, Symmetry
 from rmm.tensors import Array, is_above, shear_modulus
 
 Function = Callable[[Array], Array]
-_TENSOR_LIMIT, _SCALAR_LIMIT = 9.0, 20.0
+DERIVATIVES = 12
+SCALARS = ["μ·L_c²", "μ_c", "g_x/g_y"]
+_TENSOR_LIMIT, _SCALAR_LIMITS = 9.0, np.array([20.0, 20.0, 5.0])
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """`modulus` is μ·(L_c/l)². Derivatives run over the nine entries of C_micro, ln modulus and ln μ_c."""
+    """`modulus` is μ·(L_c/l)², and the two rows of P have g/l² = modulus·exp(±split).
+
+    Derivatives run over the nine entries of C_micro, ln modulus, ln μ_c and the split.
+    """
 
     C_micro: Array
     modulus: float
     mu_c: float = 0.0
+    split: float = 0.0
+
+    def material(self, C_macro: Array, edge: float = 1.0) -> Material:
+        """With constant curvature moduli, for cells of height `edge`."""
+        curvatures = self.modulus * edge**2 * np.exp([self.split, -self.split])
+        return Material(C_macro, self.C_micro, curvatures, self.mu_c)
+
+
+def classical_parameters(C_macro: Array) -> Parameters:
+    return Parameters(classical_material(C_macro).C_micro, 0.0)
 
 
 class Coordinates:
@@ -38,8 +53,11 @@ class Coordinates:
         symmetry: Symmetry,
         bounds: tuple[Array, Array] | None = None,
         fit_mu_c: bool = False,
+        by_row: bool = False,
     ) -> None:
-        self.C_macro, self.symmetry, self.fit_mu_c = C_macro, symmetry, fit_mu_c
+        self.C_macro, self.symmetry, self.fit_mu_c, self.by_row = C_macro, symmetry, fit_mu_c, by_row
+        #: Which of SCALARS are fitted.
+        self.scalars = np.flatnonzero([True, fit_mu_c, by_row])
         self.basis, self.bounded = symmetry.basis(), bounds is not None
         # The margin keeps C_e finite however far A falls.
         self._low, span = (1 + 1e-5) * C_macro, C_macro
@@ -49,19 +67,22 @@ class Coordinates:
             if not is_above(span + self._low, self._low):
                 raise InputError("the bounds leave no room: C_matrix is not above C_loewner")
         self.root = matrix_function(span * MANDEL, np.sqrt)
-        self.limits = np.array([_TENSOR_LIMIT] * len(self.basis) + [_SCALAR_LIMIT] * (1 + fit_mu_c))
+        self.limits = np.append([_TENSOR_LIMIT] * len(self.basis), _SCALAR_LIMITS[self.scalars])
+        self._scalar_directions = np.eye(DERIVATIVES)[:, 9 + self.scalars]
 
     def parameters(self, x: Array) -> tuple[Parameters, Array]:
-        """The parameters at x, and their derivatives by x as an (11, len(x)) matrix."""
+        """The parameters at x, and their derivatives by x as a (12, len(x)) matrix."""
         A = np.tensordot(x[: len(self.basis)], self.basis, 1)
         C = self._low + self.root @ matrix_function(A, self._share) @ self.root / MANDEL
         slopes = self.root @ matrix_derivative(A, self._share, self._slope, self.basis) @ self.root / MANDEL
-        scalars = shear_modulus(self.C_macro) * np.exp(x[len(self.basis) :])
+        scalars = np.array([0, -np.inf, 0])
+        scalars[self.scalars] = x[len(self.basis) :]
+        scalars[:2] = shear_modulus(self.C_macro) * np.exp(scalars[:2])
         return Parameters((C + C.T) / 2, *map(float, scalars)), self.with_scalars(slopes)
 
     def with_scalars(self, tensors: Array) -> Array:
         """Directions of C_micro, followed by those of the scalars, as columns."""
-        return block_diag(tensors.reshape(-1, 9).T, np.eye(2)[:, : 1 + self.fit_mu_c])
+        return np.hstack([np.eye(DERIVATIVES, 9) @ tensors.reshape(-1, 9).T, self._scalar_directions])
 
     def shares(self, x: Array) -> tuple[Array, Array]:
         """The eigenvalues of f(A), which are 0 on the lower bound, and their Mandel vectors as rows."""

@@ -28,12 +28,12 @@ def quantities(parameters: Parameters, coordinates: Coordinates) -> dict[str, Qu
 
     def linear(weights: Array, scale: float | None = None) -> Quantity:
         value = float(np.sum(weights * C))
-        return Quantity(value, np.append(weights, [0, 0]), scale or value)
+        return Quantity(value, np.append(weights, [0, 0, 0]), scale or value)
 
     def entry(i: int, j: int) -> Quantity:
         return linear(np.outer(np.eye(3)[i], np.eye(3)[j]), float(np.sqrt(C[i, i] * C[j, j])))
 
-    def scalar(value: float, powers: tuple[float, float]) -> Quantity:
+    def scalar(value: float, powers: tuple[float, float, float]) -> Quantity:
         return Quantity(value, value * np.append(np.zeros(9), powers), value)
 
     found = {"E′": linear(np.outer(S[0], S[0]) / S[0, 0] ** 2)}
@@ -43,10 +43,15 @@ def quantities(parameters: Parameters, coordinates: Coordinates) -> dict[str, Qu
         if symmetry.name == "cubic":
             found["μ*"] = entry(2, 2)
     found |= {name: entry(*place) for name, place in ENTRIES.items()}
-    found["μ·(L_c/l)²"] = scalar(parameters.modulus, (1, 0))
-    found["L_c/l"] = scalar(float(np.sqrt(parameters.modulus / shear_modulus(coordinates.C_macro))), (0.5, 0))
+    found["μ·(L_c/l)²"] = scalar(parameters.modulus, (1, 0, 0))
+    found["L_c/l"] = scalar(
+        float(np.sqrt(parameters.modulus / shear_modulus(coordinates.C_macro))), (0.5, 0, 0)
+    )
     if coordinates.fit_mu_c:
-        found["μ_c"] = scalar(parameters.mu_c, (0, 1))
+        found["μ_c"] = scalar(parameters.mu_c, (0, 1, 0))
+    if coordinates.by_row:
+        for name, sign in (("g_x/l²", 1), ("g_y/l²", -1)):
+            found[name] = scalar(parameters.modulus * np.exp(sign * parameters.split), (1, 0, sign))
     return found
 
 

@@ -37,3 +37,12 @@ UNSEEN = {
     "punch": _on_its_base(3, 2, (1, 2), (0, -_MOVE)),
 }
 STANDARD_PARTS = FITTED | UNSEEN
+
+#: The ending of a test that is turned by 90°.
+TURNED = "_turned"
+#: Every test by name. Pure bending is of an infinite strip, which is no part.
+TESTS: dict[str, Part | None] = (
+    {"bending": None, **FITTED, f"bending{TURNED}": None}
+    | {name + TURNED: part.turned() for name, part in FITTED.items()}
+    | UNSEEN
+)

@@ -8,9 +8,13 @@ import rmm
 from references import C_LOEWNER, C_MACRO, C_MICRO, MU, RESOLVED
 from rmm.identification.determinacy import assess
 from rmm.identification.fit import fit_from
+from rmm.identification.measured import Homogenized
 from rmm.identification.model import Model
+from rmm.identification.observations import simulated
 from rmm.identification.parameters import Coordinates, Parameters
 from rmm.modes import cluster_modes
+from rmm.parts.part import Force, Grip, Part
+from rmm.parts.standard import TESTS, UNSEEN
 from rmm.symmetry import Symmetry
 from rmm.tensors import relative_eigenvalues
 
@@ -22,6 +26,11 @@ CASES = {
         Parameters(1e9 * np.array([[110, 20, 0], [20, 50, 0], [0, 0, 27.0]]), 2 * MU),
     ),
 }
+PUSHED = Part(
+    [(0, 0), (2, 0), (2, 1), (0, 1)],
+    [Grip((0, 0), (0, 1), (0, None)), Grip((0, 0), (2, 0), (None, 0))],
+    [Force((2, 0), (2, 1), (-5, 0))],
+)
 BEAMS = ["rotation", "shear", "cantilever"]
 MODES = list(cluster_modes(C_MACRO))
 PAPER = [
@@ -124,3 +133,65 @@ def test_couple_modulus_comes_back_on_request():
     data = synthetic(Model(C_MACRO, 12, "constant", level=0), truth)
     fit = rmm.Identifier(C_MACRO, scaling="constant", fit_mu_c=True, starts=1, level=0).identify(data)
     assert fit.mu_c == pytest.approx(truth.mu_c, rel=1e-3)
+
+
+def test_gradients_of_parts_spans_and_both_rows_agree_with_central_differences():
+    coordinates = Coordinates(ORTHOTROPIC, Symmetry("orthotropic"), fit_mu_c=True, by_row=True)
+    data = [rmm.Observation(name, 2, 1) for name in ("bending", "bending_turned", "guided_short_turned")]
+    data += [rmm.Observation("three_point", 1.5, 1, aspect=4), rmm.Observation("mine", 2, 1, part=PUSHED)]
+    x, step = coordinates.starts(3)[1], 1e-4
+
+    def predict(point):
+        parameters, chain = coordinates.parameters(point)
+        ratios, slopes = Model(ORTHOTROPIC, 5, "constant", level=-1, width=1.5).predict(parameters, data)
+        return ratios, slopes @ chain
+
+    differences = [(predict(x + h)[0] - predict(x - h)[0]) / (2 * step) for h in step * np.eye(len(x))]
+    assert_allclose(predict(x)[1], np.transpose(differences), rtol=1e-4, atol=1e-6)
+
+
+def test_pure_bending_follows_the_closed_form_of_its_own_row():
+    truth = replace(CASES["orthotropic"][1], mu_c=MU, split=0.7)
+    data = [rmm.Observation(name, 3, 1) for name in ("bending", "bending_turned")]
+    swap = np.ix_([1, 0, 2], [1, 0, 2])
+    along_x = rmm.Material(ORTHOTROPIC, truth.C_micro, truth.modulus * np.exp(0.7))
+    along_y = rmm.Material(ORTHOTROPIC[swap], truth.C_micro[swap], truth.modulus * np.exp(-0.7))
+    expected = [rmm.strip_bending_ratio(along_x, 3), rmm.strip_bending_ratio(along_y, 3 * 1.5)]
+    assert_allclose(
+        Model(ORTHOTROPIC, 12, "constant", width=1.5).predict(truth, data)[0], expected, rtol=3e-4
+    )
+
+
+def test_both_curvature_moduli_come_back_from_the_standard_tests():
+    truth = replace(CASES["orthotropic"][1], mu_c=MU, split=0.7)
+    tests = [name for name in TESTS if name not in UNSEEN]
+    identifier = rmm.Identifier(
+        ORTHOTROPIC, scaling="constant", fit_mu_c=True, starts=1, level=0, by_row=True
+    )
+    fit = identifier.identify(synthetic(identifier.model, truth, tests))
+    assert_allclose(fit.parameters.material(ORTHOTROPIC).moduli, truth.material(ORTHOTROPIC).moduli, 0.01, 1)
+    assert fit.estimates["g_x/l²"].value == pytest.approx(truth.modulus * np.exp(0.7), rel=0.01)
+
+
+def test_a_ratio_that_is_nan_enters_no_fit():
+    ratios = np.array([[np.nan, 1.2], [1.1, 1.05]])
+    data = simulated(["moment", "shear"], [1, 2], ratios, ratios[::-1])
+    assert [(each.experiment, each.n, each.coarse_ratio) for each in data] == [
+        ("moment", 2, 1.05),
+        ("shear", 1, None),
+        ("shear", 2, 1.2),
+    ]
+
+
+def test_measured_stiffnesses_become_ratios():
+    body, modulus = Homogenized(C_MACRO, 0.01, 0.02, False, 24), rmm.bending_modulus(C_MACRO)
+    # Beam theory: 48·E′·H³/12 over the span cubed. The bar's is E′·H/L, whether it is pulled or pushed.
+    beam = body.observe("three_point", 2, 1.5 * 4 * modulus * (0.02 / 0.1) ** 3, span=0.1)
+    assert (beam.ratio, beam.aspect) == pytest.approx((1.5, 5))
+    pulled = replace(PUSHED, grips=[*PUSHED.grips, Grip((2, 0), (2, 1), (0.003, None))], forces=[])
+    for bar in (PUSHED, pulled):
+        assert body.observe("bar", 3, 1.2 * modulus / 4, part=bar).ratio == pytest.approx(1.2, rel=1e-4)
+    with pytest.raises(rmm.RmmError, match="no single stiffness"):
+        body.observe("bar", 1, 1.0, absolute=False, part=replace(pulled, forces=PUSHED.forces))
+    with pytest.raises(rmm.RmmError, match="check its unit, the thickness and height, and the span"):
+        body.observe("three_point", 2, modulus, span=1.0)

@@ -1,38 +1,56 @@
-"""The data that an identification fits, from simulations and measurements."""
+"""The data that an identification fits, from stored simulations and from measurements."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from rmm.errors import InputError
-from rmm.identification.model import Observation
-from rmm.loads import macro_stiffness
+from rmm.identification import observations
+from rmm.identification.measured import Homogenized
+from rmm.identification.observations import Observation
+from rmm_workflow.storage.continuum import length_over_height
 from rmm_workflow.storage.variables import both
 from rmm_workflow.study.measurements import Measurement
+from rmm_workflow.study.parts import build_parts
+
+
+def homogenized(macro: xr.Dataset, aspect: float) -> Homogenized:
+    """`aspect` counts cells, as the study's does."""
+    edge, width = float(macro.edge), float(macro.get("width", macro.edge))
+    return Homogenized(
+        macro.C_macro.values,
+        edge,
+        width,
+        bool(macro.get("stagger", False)),
+        length_over_height(macro, aspect),
+    )
 
 
 def simulated(data: xr.Dataset, name: str, dim: str, uncertainty: float | None) -> list[Observation]:
     """Every finite entry of the variable `name(dim, n)`."""
-    fine, coarse = both(data, name)
-    return [
-        Observation(str(data[dim].values[i]), int(data.n[j]), fine[i, j], uncertainty, coarse[i, j])
-        for i, j in np.argwhere(np.isfinite(fine))
-    ]
+    return observations.simulated(
+        data[dim].values.tolist(), data.n.values.tolist(), *both(data, name), uncertainty
+    )
 
 
 def measured(
-    rows: Sequence[Measurement], macro: xr.Dataset, aspect: float, uncertainty: float | None
+    rows: Sequence[Measurement],
+    body: Homogenized,
+    uncertainty: float | None,
+    parts: Mapping[str, Any] | None = None,
 ) -> list[Observation]:
-    observations = []
+    """`parts` are the settings of the user's parts that the rows name."""
+    own = {name: part for name, (part, _) in build_parts(parts or {}, body.width, body.edge).items()}
+    found = []
     for row in rows:
-        height, ratio = row["n"] * float(macro.edge), row["value"]
-        if row["absolute"]:
-            ratio /= macro_stiffness(row["load"], macro.C_macro.values, height, aspect * height)
-            if not 0.05 <= ratio <= 500:
-                raise InputError(
-                    f"identification.measurements: row {row['row']}, column 'stiffness': the value is {ratio:.3g} "
-                    "times that of the homogenized cell; check its unit, the thickness and the height"
+        name, spread = row["load"], row["uncertainty"] or uncertainty
+        try:
+            found.append(
+                body.observe(
+                    name, row["n"], row["value"], row["absolute"], spread, row["span"], own.get(name)
                 )
-        observations.append(Observation(row["load"], row["n"], ratio, row["uncertainty"] or uncertainty))
-    return observations
+            )
+        except InputError as error:
+            raise InputError(f"identification.measurements: row {row['row']}, {name}: {error}") from error
+    return found

@@ -1,0 +1,74 @@
+"""From a laboratory's stiffnesses to the ratios that a fit takes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmm.continuum.material import classical_material
+from rmm.errors import InputError
+from rmm.identification.observations import Observation
+from rmm.loads import macro_stiffness
+from rmm.parts.continuum import solve_continuum
+from rmm.parts.part import Part
+from rmm.tensors import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Homogenized:
+    """Specimens made of C_macro: of cells `width` × `edge`, and as beams `aspect` times as long as high."""
+
+    C_macro: Array
+    edge: float
+    width: float
+    stagger: bool
+    aspect: float
+
+    def observe(
+        self,
+        experiment: str,
+        n: float,
+        value: float,
+        absolute: bool = True,
+        uncertainty: float | None = None,
+        span: float | None = None,
+        part: Part | None = None,
+    ) -> Observation:
+        """`value` is a stiffness per thickness, or a ratio already. `span` replaces a beam's usual length."""
+        height = n * self.edge
+        found = Observation(experiment, n, value, uncertainty, part=part)
+        if found.is_beam:
+            found = replace(found, aspect=span / height if span else self.aspect)
+        if found.shape:
+            _check_one_drive(found.shape)
+            found.shape.scaled(n).stretches(self.stagger)
+        if not absolute:
+            return found
+        if found.shape:
+            ratio = value / self._part_stiffness(found.shape.scaled(n))
+        else:
+            ratio = value / macro_stiffness(experiment, self.C_macro, height, span or self.aspect * height)
+        if not 0.05 <= ratio <= 500:
+            raise InputError(
+                f"the value is {ratio:.3g} times that of the homogenized cell; check its unit, the thickness "
+                + ("and the height" if experiment != "three_point" else "and height, and the span")
+            )
+        return replace(found, ratio=ratio)
+
+    def _part_stiffness(self, part: Part) -> float:
+        """Force over displacement: 2Π/u² for the largest grip's u, or F²/2Π for the largest force."""
+        material = classical_material(self.C_macro)
+        energy = solve_continuum(part, material, self.edge, self.width, self.stagger).energy
+        u, force = _drives(part)
+        return force**2 / (2 * energy) if force else 2 * energy / u**2
+
+
+def _drives(part: Part) -> tuple[float, float]:
+    return (
+        max(float(np.hypot(grip.u[0] or 0, grip.u[1] or 0)) for grip in part.grips),
+        max((float(np.hypot(*each.force)) for each in part.forces), default=0),
+    )
+
+
+def _check_one_drive(part: Part) -> None:
+    if all(_drives(part)):
+        raise InputError("the part is loaded by displacements and by forces, so it has no single stiffness")

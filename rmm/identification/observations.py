@@ -1,0 +1,68 @@
+"""The data that an identification fits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rmm.errors import InputError
+from rmm.labels import ALL_LOADS
+from rmm.modes import cluster_modes
+from rmm.parts.part import Part
+from rmm.parts.standard import TESTS
+from rmm.tensors import Array
+
+CLUSTER_MODES = list(cluster_modes(np.eye(3)))
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A stiffness ratio under a load, a cluster mode or a standard test, for a specimen n cells high.
+
+    `uncertainty` is one relative standard deviation. `coarse_ratio` is a simulation's value on a coarser mesh.
+    `aspect` is a beam's own length, or span, over its height. With a `part`, `experiment` is only its name
+    and n its scale. A part's ratio is its stiffness over that of the same part made of C_macro.
+    """
+
+    experiment: str
+    n: float
+    ratio: float
+    uncertainty: float | None = None
+    coarse_ratio: float | None = None
+    aspect: float | None = field(default=None, kw_only=True)
+    part: Part | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        known = [*ALL_LOADS, *CLUSTER_MODES, *TESTS]
+        if self.part is None and self.experiment not in known:
+            raise InputError(f"unknown experiment {self.experiment!r}; choose from {', '.join(known)}")
+        numbers = (self.n, self.ratio, self.uncertainty)
+        if not all(number is None or 0 < number < np.inf for number in numbers):
+            raise InputError(f"an observation's size, ratio and uncertainty must be positive, not {numbers}")
+        if self.aspect is not None and not 0.5 <= self.aspect <= 1000:
+            raise InputError(f"a beam must be 0.5 to 1000 times as long as high, not {self.aspect:.3g} times")
+
+    @property
+    def is_beam(self) -> bool:
+        return self.part is None and self.experiment in ALL_LOADS
+
+    @property
+    def shape(self) -> Part | None:
+        """The part at scale 1, be it the user's or a standard one."""
+        return self.part or TESTS.get(self.experiment)
+
+
+def simulated(
+    experiments: Sequence[str],
+    sizes: Sequence[int],
+    fine: Array,
+    coarse: Array,
+    uncertainty: float | None = None,
+) -> list[Observation]:
+    """Every finite entry of the ratios (experiment, n) on two meshes."""
+    return [
+        Observation(
+            experiments[i], sizes[j], fine[i, j], uncertainty, coarse[i, j] if coarse[i, j] > 0 else None
+        )
+        for i, j in np.argwhere(np.isfinite(fine))
+    ]
