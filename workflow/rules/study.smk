@@ -15,6 +15,7 @@ include: "size_law.smk"
 include: "calibration.smk"
 include: "validation.smk"
 include: "identification.smk"
+include: "parts.smk"
 include: "report.smk"
 
 

@@ -1,0 +1,81 @@
+"""Parts of one cell, solved three ways: resolved, classical, and as a relaxed micromorphic continuum."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rmm.continuum.material import Material, classical_material
+from rmm.labels import Plane
+from rmm.parts.continuum import PartSolution, solve_continuum
+from rmm.parts.part import Part
+from rmm.parts.resolved import ResolvedPart, resolve_part
+from rmm.resolved.homogenization import homogenize
+from rmm.resolved.lattice import MODE_SHARE, Lattice
+from rmm.resolved.refinement import MeshPair
+from rmm.symmetry import symmetrised
+from rmm.tensors import Array
+
+
+@dataclass(frozen=True, eq=False)
+class ResolvedPair:
+    """A resolved part on the cell's fine and coarse mesh."""
+
+    fine: ResolvedPart
+    coarse: ResolvedPart
+
+    @property
+    def energy(self) -> float:
+        return self.fine.energy
+
+    @property
+    def error(self) -> float:
+        """Of the energy: from the cell's mesh and from the edge modes."""
+        return abs(self.fine.energy - self.coarse.energy) + self.fine.mode_error * self.fine.energy
+
+    @property
+    def peak_error(self) -> float:
+        """Of the peak stress; NaN on a singular point, where it grows with every refinement."""
+        return np.nan if self.fine.peak_is_singular else abs(self.fine.peak_stress - self.coarse.peak_stress)
+
+    @property
+    def reactions(self) -> Array:
+        return self.fine.reactions
+
+    @property
+    def displacements(self) -> Array:
+        return self.fine.displacements
+
+
+class PartSolver:
+    """For cells of height `edge`. Every model gives `energy`, its `error`, `reactions` and `displacements`."""
+
+    def __init__(
+        self,
+        meshes: MeshPair,
+        edge: float,
+        tolerance: float = 0.003,
+        C_macro: Array | None = None,
+    ) -> None:
+        self.meshes, self.edge, self.tolerance = meshes, edge, tolerance
+        self.width, self.stagger = meshes.fine.width * edge, meshes.fine.stagger
+        if C_macro is None:
+            C_macro = symmetrised(homogenize(meshes.fine), homogenize(meshes.coarse))[1]
+        self.C_macro = C_macro
+
+    @cached_property
+    def lattices(self) -> list[Lattice]:
+        """The fine and the coarse one."""
+        return [Lattice(mesh, MODE_SHARE * self.tolerance) for mesh in (self.meshes.fine, self.meshes.coarse)]
+
+    def resolved(self, part: Part, fields: bool = False, plane: Plane = "strain") -> ResolvedPair:
+        """With `fields`, also the peak von Mises stress, which depends on the `plane` state."""
+        return ResolvedPair(
+            *(resolve_part(lattice, part, self.edge, fields, plane) for lattice in self.lattices)
+        )
+
+    def classical(self, part: Part, fields: bool = False) -> PartSolution:
+        return self.continuum(part, classical_material(self.C_macro), fields)
+
+    def continuum(self, part: Part, material: Material, fields: bool = False) -> PartSolution:
+        return solve_continuum(part, material, self.edge, self.width, self.stagger, self.tolerance, fields)

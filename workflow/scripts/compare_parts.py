@@ -1,0 +1,112 @@
+"""parts.nc: the user's parts as continua, beside the resolved ones."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rmm.continuum.material import Material, classical_material
+from rmm.errors import RmmError
+from rmm.parts.part import Part
+from rmm.parts.solver import PartSolver
+from rmm_workflow.storage.parts import ANSWERS, answer_variables, field_variables, joined_fields, part_solver
+from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, variable
+from rmm_workflow.study.parts import build_parts
+
+_MODELS = ["resolved", "classical", "micromorphic"]
+_PADDING = {"reason": "", "peak_is_singular": False, "by_cell": False}
+# A picture of more cells than this no longer shows the single cell.
+_CLEAR_CELLS = 150
+
+
+def compare_parts(
+    mesh: xr.Dataset,
+    macro: xr.Dataset,
+    material: xr.Dataset,
+    resolved: list[xr.Dataset],
+    parts: dict[str, Any],
+    tolerance: float,
+) -> xr.Dataset:
+    solver, stored = part_solver(mesh, macro, tolerance), iter(resolved)
+    tables, drawn, field_scales = [], [], []
+    for part, scales in build_parts(parts, solver.width, solver.edge).values():
+        own = {scale: next(stored) for scale in scales}
+        shown = max((scale for scale in scales if own[scale].cells <= _CLEAR_CELLS), default=scales[0])
+        solved = {k: [own[k], *_continua(solver, part.scaled(k), material, k == shown)] for k in scales}
+        tables.append(_along("scale", [_side_by_side(models) for models in solved.values()], scales))
+        drawn.append(solved[shown])
+        field_scales.append(shown)
+    table = _along("part", tables, list(parts)).transpose("part", "model", "scale", ...)
+    misfit = table.energy / table.energy.sel(model="resolved", drop=True) - 1
+    variables = {str(name): values.variable for name, values in table.items()} | {
+        "misfit": variable(("part", "model", "scale"), misfit, "energy over the resolved one, − 1"),
+        "field_scale": variable("part", field_scales, "the scale whose fields are stored"),
+    }
+    for model, cases in zip(_MODELS, zip(*drawn, strict=True), strict=True):
+        variables |= joined_fields(model, cases)
+    return dataset(
+        variables,
+        _warnings(table, tolerance),
+        part=labels("part", list(parts), "name of the part"),
+        model=labels("model", _MODELS, "how the part is solved"),
+        scale=variable("scale", table.scale, "enlargement of the part"),
+        grip=variable("grip", table.grip, "number of the grip, from 1"),
+        force=variable("force", table.force, "number of the force, from 1"),
+        xy=labels("xy", ["x", "y"], "component"),
+    )
+
+
+def in_sweep(parts: xr.Dataset) -> xr.Dataset:
+    names = ["energy", "energy_error", "misfit", "peak_stress", "peak_is_singular"]
+    return parts[names].rename({name: f"part_{name}" for name in names} | {"model": "part_model"})
+
+
+def _continua(solver: PartSolver, part: Part, material: xr.Dataset, fields: bool) -> list[xr.Dataset]:
+    classical = _solved("classical", solver, part, classical_material(solver.C_macro), fields)
+    if material.mu_c.isnull():
+        return [classical, _unsolved(f"no material was identified: {material.status.item()}")]
+    fitted = classical_material(solver.C_macro)
+    if material.status == "ok":
+        fitted = Material(
+            solver.C_macro, material.C_micro.values, material.curvature.values, float(material.mu_c)
+        )
+    return [classical, _solved("micromorphic", solver, part, fitted, fields)]
+
+
+def _solved(model: str, solver: PartSolver, part: Part, material: Material, fields: bool) -> xr.Dataset:
+    try:
+        solution = solver.continuum(part, material, fields)
+    except RmmError as error:
+        return _unsolved(str(error))
+    return xr.Dataset(
+        answer_variables(solution) | (field_variables(model, solution.fields) if solution.fields else {})
+    )
+
+
+def _unsolved(reason: str) -> xr.Dataset:
+    return xr.Dataset({"reason": labels((), reason, "why a model has no answer")})
+
+
+def _side_by_side(models: Sequence[xr.Dataset]) -> xr.Dataset:
+    """The answers of the three models, and what only the resolved one gives."""
+    resolved = models[0].drop_dims(["resolved_element", "i"])
+    nothing = xr.full_like(resolved[ANSWERS].drop_vars("reason"), np.nan)
+    answers = [each[ANSWERS] if "energy" in each else nothing.merge(each) for each in models]
+    numbers = {name: 1 + np.arange(resolved.sizes[name]) for name in ("grip", "force")}
+    return resolved.drop_vars(ANSWERS).merge(_along("model", answers, _MODELS)).assign_coords(numbers)
+
+
+def _along(dim: str, members: Sequence[xr.Dataset], names: Sequence[Any]) -> xr.Dataset:
+    return xr.concat(members, dim, data_vars="all", join="outer", fill_value=_PADDING).assign_coords(
+        {dim: names}
+    )
+
+
+def _warnings(table: xr.Dataset, tolerance: float) -> list[str]:
+    warnings = []
+    for name in table.part.values:
+        own = table.sel(part=name)
+        warnings += accuracy_warnings(f"parts.{name}", own.energy_error / own.energy, tolerance)
+        warnings += [f"parts.{name} has no continuum: {reason}" for reason in np.unique(own.reason) if reason]
+    return warnings
