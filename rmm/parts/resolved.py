@@ -12,7 +12,8 @@ from rmm.parts.resolved_fields import PartFields, is_on_singularity, part_fields
 from rmm.resolved.actions import Action, Piece
 from rmm.resolved.lattice import Lattice
 from rmm.resolved.layout import Layout
-from rmm.resolved.solver import Form, Level, Solution
+from rmm.resolved.leaves import Level
+from rmm.resolved.solver import Form, Solution
 from rmm.resolved.stresses import tile_peaks
 from rmm.tensors import Array, Indices
 

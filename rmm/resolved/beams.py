@@ -10,7 +10,8 @@ from rmm.loads import flexural_rigidity
 from rmm.resolved.actions import Action, Amplitudes, side_of
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.layout import Layout
-from rmm.resolved.solver import Form, Level, Solution
+from rmm.resolved.leaves import Level
+from rmm.resolved.solver import Form, Solution
 from rmm.tensors import Array
 
 _AREA, _LEFT_X, _LEFT_Y, _LEFT_FORCE, _RIGHT_X, _RIGHT_Y, _RIGHT_FORCE, _PIN, _PROBE = range(9)

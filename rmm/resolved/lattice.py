@@ -15,8 +15,8 @@ from rmm.modes import mode_displacements
 from rmm.resolved.actions import clamp, monomials, shift_polynomial, side_of
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout
-from rmm.resolved.leaves import Leaves
-from rmm.resolved.solver import Level, Solution
+from rmm.resolved.leaves import Leaves, Level
+from rmm.resolved.solver import Solution
 from rmm.resolved.tile_set import TileSet
 from rmm.resolved.training import train
 from rmm.tensors import Array
@@ -110,13 +110,13 @@ class Lattice:
         if self.tolerance == np.inf or (self.tolerance and across * unknowns > _FULL_SECTION):
             yield self._leading
             tails = [basis.tails for basis in self._trained.bases.values()]
-            tail, counts = max(each[0] for each in tails), self._leading.counts()
+            tail, counts = max(each[0] for each in tails), self._leading.counts
             while tail:
                 tail = max(each[each <= tail / _GAIN][0] for each in tails)
                 level = Level(self._trained, tail)
-                if max(level.counts().values()) > 0.8 * unknowns:
+                if max(level.counts.values()) > 0.8 * unknowns:
                     break
-                if counts != (counts := level.counts()):
+                if counts != (counts := level.counts):
                     yield level
         yield self._full
 

@@ -4,6 +4,7 @@ Free sides, grips and tractions act on the mesh's own nodes, so only the joints 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import blas, block_diag
@@ -51,10 +52,11 @@ class Leaves:
         if not with_response and situation in self._leaves:
             return self._leaves[situation]
         leaf = self._reduce(situation)
-        # The few of full edges would fill the memory.
-        if len(leaf.sides) < 600:
-            self._leaves[situation] = replace(leaf, response=None)
-        return leaf
+        bare = replace(leaf, response=None)
+        # Those of fine edges in full would fill the memory.
+        if len(leaf.sides) < 900:
+            self._leaves[situation] = bare
+        return leaf if with_response else bare
 
     def _reduce(self, situation: Situation) -> Leaf:
         tiling, tile = self.tiles.tiling, self.tiles.condensed(situation.kind, situation.parts)
@@ -121,4 +123,31 @@ class Leaves:
         block = Block(matrix, block_diag(*measures, np.empty((0, 0))), joined[4], bool(fixed.any()))
         return Leaf(
             block, Outline(joined[0], joined[1], np.ones(size, dtype=np.intp)), joined[2], joined[3], V
+        )
+
+
+@dataclass(frozen=True)
+class Level:
+    """Leaves cut down to the modes that miss no more than `tail` of the training's energy."""
+
+    leaves: Leaves
+    tail: float = 0.0
+
+    @cached_property
+    def counts(self) -> dict[tuple[int, int], int]:
+        return {name: basis.count(self.tail) for name, basis in self.leaves.bases.items()}
+
+    def leaf(self, situation: Situation, with_response: bool = False) -> Leaf:
+        leaf, tiling = self.leaves.leaf(situation, with_response), self.leaves.tiles.tiling
+        counts = np.array([self.counts[tiling.port_of(situation.kind, side)] for side in range(4)])
+        if (kept := leaf.needed <= counts[leaf.sides]).all():
+            return leaf
+        block, outline = leaf.block, leaf.outline
+        columns = np.append(kept, np.ones(len(block.measure), dtype=bool))
+        return Leaf(
+            replace(block, matrix=block.matrix[columns][:, columns], motions=block.motions[kept]),
+            Outline(outline.addresses[kept], outline.sharing[kept], outline.inside[kept]),
+            leaf.sides[kept],
+            leaf.needed[kept],
+            None if leaf.response is None else leaf.response[:, columns],
         )

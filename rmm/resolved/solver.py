@@ -4,20 +4,19 @@ import logging
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 from scipy.linalg import blas
 
-from rmm.linalg import mirrored
 from rmm.memory import require_memory
 from rmm.resolved.actions import Action, Amplitudes
 from rmm.resolved.blocks import Block, join
 from rmm.resolved.condensed_tile import CondensedTile
-from rmm.resolved.layout import Label, Layout
-from rmm.resolved.leaves import Leaves
-from rmm.resolved.plan import Outline, Placed, Plan, Step, address
+from rmm.resolved.layout import Layout
+from rmm.resolved.leaves import Level
+from rmm.resolved.plan import Outline, Plan, Step
 from rmm.tensors import Array, Indices
 
 _log = logging.getLogger(__name__)
@@ -39,26 +38,10 @@ class Form:
     """a·energy·a is twice the potential energy at the amplitudes a.
 
     So energy·a holds the reaction to each prescribed amplitude, and minus the work of each unit traction.
-    A wrapped layout keeps unknowns on its ends, which `stiffness` and `loads` couple as in a `Block`.
     """
 
     energy: Array
     measure: Array
-    addresses: Indices
-    stiffness: Array
-    loads: Array
-    motions: Array
-
-
-@dataclass(frozen=True)
-class Level:
-    """Leaves cut down to the modes that miss no more than `tail` of the training's energy."""
-
-    leaves: Leaves
-    tail: float = 0.0
-
-    def counts(self) -> dict[tuple[int, int], int]:
-        return {name: basis.count(self.tail) for name, basis in self.leaves.bases.items()}
 
 
 class Solution:
@@ -73,11 +56,11 @@ class Solution:
         recoverable: bool = False,
     ) -> None:
         self.amplitudes, self._level, self._recoverable = Amplitudes(actions), level, recoverable
-        self._tiles, self._counts = level.leaves.tiles, level.counts()
+        self._tiles = level.leaves.tiles
         self._labels, grids = layout.label(actions, cases or [range(len(actions))])
         self._responses: dict[int, Array] = {}
         self._factors: dict[Step, tuple[Array, Array] | None] = {}
-        leaf = cache(lambda label: self._leaf(label, self._labels[label]))
+        leaf = cache(self._leaf)
         self._plan = plan = Plan(grids, lambda label: leaf(label)[1])
         what = f"a specimen of {len(layout.kept) / self._tiles.tiling.count:g} × {layout.kept.shape[1]} cells"
         require_memory(plan.peak_bytes(recoverable), what, "a smaller size or a looser tolerance")
@@ -89,7 +72,10 @@ class Solution:
                 uses[child] -= 1
                 if not uses[child]:
                     del blocks[child]
-        self.forms = [self._form(root, blocks[root[0]]) for root in plan.roots]
+        self.forms = [
+            Form(*blocks[root].about(self.amplitudes, *(corner * self._tiles.tiling.size))[1:3])
+            for root, corner in plan.roots
+        ]
 
     def tile_states(self, amplitudes: Array, case: int = 0) -> Iterator[TileStates]:
         """Substitute back, for each column of amplitudes and for all equal blocks at once."""
@@ -112,33 +98,20 @@ class Solution:
                 state = np.vstack([front[own], self._shift(corner) @ front[-self.amplitudes.size :]])
                 waiting[child].append((places + corner, state.reshape(-1, *states.shape[1:])))
 
-    def _leaf(self, number: int, label: Label) -> tuple[Block, Outline]:
-        situation, actions = label
-        leaf = self._level.leaves.leaf(situation, self._recoverable)
-        counts = np.array(
-            [self._counts[self._tiles.tiling.port_of(situation.kind, side)] for side in range(4)]
-        )
-        kept, outline = np.flatnonzero(leaf.needed <= counts[leaf.sides]), leaf.outline
-        # From the specimen's amplitudes to the leaf's own.
-        own = np.eye(self.amplitudes.size)[
-            [i for a in actions for i in range(self.amplitudes.size)[self.amplitudes.of[a]]]
-        ]
+    def _leaf(self, number: int) -> tuple[Block, Outline]:
+        """With the specimen's amplitudes in place of the leaf's own."""
+        situation, actions = self._labels[number]
+        leaf, numbers = self._level.leaf(situation, self._recoverable), range(self.amplitudes.size)
+        own = np.eye(len(numbers))[[i for action in actions for i in numbers[self.amplitudes.of[action]]]]
+        size, block = len(leaf.sides), leaf.block
 
-        def narrowed(columns: Array) -> Array:
-            return np.hstack([columns[:, kept], columns[:, len(leaf.sides) :] @ own])
+        def widened(columns: Array) -> Array:
+            return np.hstack([columns[:, :size], columns[:, size:] @ own])
 
-        if leaf.response is not None and self._recoverable:
-            self._responses[number] = narrowed(leaf.response)
-        block = leaf.block
-        return (
-            Block(
-                narrowed(narrowed(block.matrix).T),
-                own.T @ block.measure @ own,
-                block.motions[kept],
-                block.held,
-            ),
-            Outline(outline.addresses[kept], outline.sharing[kept], outline.inside[kept]),
-        )
+        if leaf.response is not None:
+            self._responses[number] = widened(leaf.response)
+        matrix, measure = widened(widened(block.matrix).T), own.T @ block.measure @ own
+        return replace(block, matrix=matrix, measure=measure), leaf.outline
 
     def _join(self, step: Step, blocks: dict[Step, Block]) -> Block:
         corners = [corner * self._tiles.tiling.size for _, corner in step.children]
@@ -150,12 +123,6 @@ class Solution:
         if self._recoverable:
             self._factors[step] = factors
         return block
-
-    def _form(self, root: Placed, block: Block) -> Form:
-        (step, corner), size = root, len(block.motions)
-        loads, energy, measure, motions = block.about(self.amplitudes, *(corner * self._tiles.tiling.size))
-        addresses = step.outline.addresses + address(2 * corner[0], 2 * corner[1], 0)
-        return Form(energy, measure, addresses, mirrored(block.matrix[:size, :size]), loads, motions)
 
     def _shift(self, corner: tuple[int, int]) -> Array:
         return self.amplitudes.shift(*(corner * self._tiles.tiling.size))

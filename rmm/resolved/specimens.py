@@ -11,7 +11,7 @@ from rmm.loads import check_load, macro_stiffness
 from rmm.modes import energy_ratios
 from rmm.resolved.beams import Beam, Response
 from rmm.resolved.lattice import Lattice, NoLoadPath, Settled
-from rmm.resolved.solver import Level
+from rmm.resolved.leaves import Level
 from rmm.tensors import Array
 
 BENDING_LOADS = ("rotation", "moment")

@@ -12,8 +12,8 @@ from rmm.geometry.connectivity import largest
 from rmm.resolved.actions import Action, clamp, side_of
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout
-from rmm.resolved.leaves import Bases, Leaves
-from rmm.resolved.solver import Level, Solution
+from rmm.resolved.leaves import Bases, Leaves, Level
+from rmm.resolved.solver import Solution
 from rmm.resolved.tile_set import TileSet
 from rmm.tensors import Array, Mask
 

@@ -19,7 +19,7 @@ from rmm.size_law.strips import Strips, check_law, ratios_of
 from rmm.tensors import Array
 
 #: The shorter of the two columns that set the law doubles until the others agree with it.
-_BASES = (4, 8, 16, 32)
+_BASES = (2, 4, 8, 16, 32)
 _COLUMNS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 64, 96)
 
 
@@ -143,7 +143,8 @@ def size_law(
 ) -> SizeLaw:
     """The law of the strips along `direction`. Strips of these `sizes` are solved too."""
     strips = Strips(lattice, direction)
-    for base in _BASES:
+    # Columns of two rows are good to about a per cent at best.
+    for base in _BASES[tolerance < 0.01 :]:
         columns = np.array(sorted({*sizes, *(n for n in _COLUMNS if n <= 3 * base)}))
         settled = strips.entries(columns.tolist())
         setting, checking = (np.isin(columns, base * np.array(pair)) for pair in ((1, 2), (1.5, 3)))

@@ -3,16 +3,14 @@
 from functools import cache
 
 import numpy as np
-from scipy import sparse
 
 from rmm.errors import InputError
 from rmm.labels import DIRECTIONS, LAWS
-from rmm.linalg import half_solve
 from rmm.resolved.actions import clamp, side_of
 from rmm.resolved.lattice import Lattice, Settled
 from rmm.resolved.layout import Layout
-from rmm.resolved.plan import address, coordinates
-from rmm.resolved.solver import Form, Level, Solution
+from rmm.resolved.leaves import Level
+from rmm.size_law.columns import Columns
 from rmm.tensors import Array
 
 
@@ -27,10 +25,9 @@ class Strips:
     def __init__(self, lattice: Lattice, direction: str) -> None:
         if direction not in DIRECTIONS:
             raise InputError(f"a strip runs along x or y, not {direction!r}")
-        self._lattice, self._axis, tiling = lattice, DIRECTIONS.index(direction), lattice.tiling
-        cell = np.array([lattice.mesh.width, 1.0])
-        self._row, self._period = cell[1 - self._axis], tiling.count * tiling.size[self._axis]
-        self._entries, self._layouts = cache(self._solve), cache(self._lay_out)
+        self._lattice, self._axis = lattice, DIRECTIONS.index(direction)
+        self._row = lattice.mesh.width if self._axis else 1.0
+        self._entries, self._layouts, self._columns = cache(self._solve), cache(self._lay_out), cache(Columns)
 
     def entries(self, sizes: list[int]) -> Settled[Array]:
         """As (size, entry). One choice of modes serves all, so that differences between them are true."""
@@ -39,7 +36,7 @@ class Strips:
             entries = np.array([self._entries(level, n) for n in sizes])
             return entries, ratios_of(entries, np.array(sizes)).ravel()
 
-        return self._lattice.settle(solve, max(self._shape(max(sizes))))
+        return self._lattice.settle(solve, 2)
 
     def _shape(self, n: int) -> tuple[int, int]:
         count = self._lattice.tiling.count
@@ -64,36 +61,15 @@ class Strips:
 
     def _solve(self, level: Level, n: int) -> Array:
         (free, bonded), axis, entries = self._layouts(n), self._axis, np.full(4, np.nan)
-        C_macro = self._lattice.tiles.periodic[1]
+        C_macro, columns = self._lattice.tiles.periodic[1], self._columns(level, axis)
         if free:
-            # From one period to the next, stretching and bending are rigid motions.
-            jumps = np.zeros((3, 2))
-            jumps[axis], jumps[2, 1] = (1, -n * self._row / 2), 2 * axis - 1
-            jumps *= self._period * np.array([1, np.sqrt(12) / self._row])
-            section = self._periodic(Solution(level, free, []).forms[0], jumps)
+            about_middle = np.array([[1, -n * np.sqrt(3)], [0, np.sqrt(12) / self._row]])
+            section = about_middle.T @ columns.energy(free)[:2, :2] @ about_middle
             entries[:3] = section[[0, 0, 1], [0, 1, 1]] * np.linalg.inv(C_macro)[axis, axis] / self._row
         if bonded:
-            first, second = (side_of(*self._shape(n), 2 * (1 - axis) + end) for end in (0, 1))
-            form = Solution(level, bonded, [*clamp([first]), *clamp([second])]).forms[0]
-            entries[3] = (
-                C_macro[2, 2] / self._row / self._periodic(form, np.empty((3, 0)))[2 + axis, 2 + axis]
-            )
+            first, second = (clamp([side_of(*self._shape(n), 2 * (1 - axis) + end)]) for end in (0, 1))
+            entries[3] = C_macro[2, 2] / self._row / columns.energy(bonded, first + second, 2 + axis)[2, 2]
         return entries
-
-    def _periodic(self, form: Form, jumps: Array) -> Array:
-        """Twice the energy per length, as a form of the jumps' amplitudes and then the actions'."""
-        size, period = len(form.addresses), 2 * self._lattice.tiling.count
-        far = coordinates(form.addresses)[self._axis] == period
-        step = address(0, period, 0) if self._axis else address(period, 0, 0)
-        masters = np.unique(form.addresses - far * step, return_inverse=True)[1]
-        moved = far[:, None] * form.motions @ jumps
-        loads, work = np.hstack([form.stiffness @ moved, form.loads]), moved.T @ form.loads
-        energy = np.block([[moved.T @ form.stiffness @ moved, work], [work.T, form.energy]])
-        if size:
-            T = sparse.csr_array((np.ones(size), (masters, np.arange(size))))
-            W = half_solve(T @ (T @ form.stiffness).T, T @ loads, "a strip's period", redundant=True)[1]
-            energy -= W.T @ W
-        return energy / self._period
 
 
 def ratios_of(entries: Array, n: Array) -> Array:

@@ -28,7 +28,7 @@ def recover_resolved_fields(mesh: xr.Dataset, macro: xr.Dataset, n: int, aspect:
         | {
             "phase": variable("element", fields[0].phases, "phase; 0 is the matrix"),
             "size": variable((), n, "cells over the height"),
-            "aspect": variable((), aspect, "cells along over cells across"),
+            "aspect": variable((), aspect * cell.width, "length over height"),
         },
         load=FIELD_LOADS,
     )
