@@ -23,12 +23,26 @@ def cubic(lam: float, mu: float, mu_star: float) -> Array:
 
 def isotropic(E: float, nu: float, plane: Plane = "strain") -> Array:
     """The in-plane tensor of an isotropic solid."""
-    if plane not in ("strain", "stress"):
-        raise InputError(f"plane must be 'strain' or 'stress', not {plane!r}")
+    check_plane(plane)
     if not (E > 0 and -1 < nu < 0.5):
         raise InputError(f"a stable solid needs E > 0 and -1 < nu < 0.5, not E = {E:g} and nu = {nu:g}")
     mu = E / (2 * (1 + nu))
     return cubic(2 * mu * nu / (1 - 2 * nu if plane == "strain" else 1 - nu), mu, mu)
+
+
+def check_plane(plane: str) -> None:
+    if plane not in ("strain", "stress"):
+        raise InputError(f"plane must be 'strain' or 'stress', not {plane!r}")
+
+
+def check_tensor(C: Array, name: str) -> None:
+    """Refuse what is not the tensor of a stable solid."""
+    if C.shape != (3, 3) or not np.isfinite(C).all():
+        raise InputError(f"{name} must be 3 × 3 finite numbers, in the order (11, 22, 12)")
+    if np.abs(C - C.T).max() > 1e-6 * np.abs(C).max():
+        raise InputError(f"{name} must be symmetric")
+    if not (eigenvalues := np.linalg.eigvalsh(C))[0] > 1e-14 * eigenvalues[-1]:
+        raise InputError(f"{name} must be positive definite, but has the eigenvalue {eigenvalues[0]:.3g}")
 
 
 def bending_modulus(C: Array) -> float:
