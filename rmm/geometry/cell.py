@@ -1,18 +1,19 @@
-"""The unit cell, and square windows cut from its lattice."""
+"""The unit cell, and windows cut from its lattice."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-import shapely
-import shapely.affinity
 
 from rmm.errors import InputError
-from rmm.geometry.shapes import Shape, rectangle
-from rmm.tensors import Array
+from rmm.geometry.shapes import Shape
+from rmm.tensors import Array, check_tensor
 
-# The geometry kernel merges points closer than a tenth of this, in cell edges.
-TOUCHING = 1e-6
+#: Outlines closer than this, in cell heights, touch.
+TOUCHING = 4e-6
+#: The most that a cell's width and height may differ, as a factor.
+LONGEST = 20
+_SMALLEST_SHAPE, _LARGEST_SHAPE = 1e-4, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,37 +27,46 @@ class Inclusion:
 
 @dataclass(frozen=True)
 class Window:
-    """A rectangle `width` × `edge` about `centre`, in cell heights, turned by `angle` degrees."""
+    """A rectangle `width` × `edge` about `centre`, in cell heights, turned by `angle` degrees.
+
+    The cell itself is the `periodic` one, whose opposite edges are meshed alike.
+    """
 
     edge: float = 1.0
     centre: tuple[float, float] = (0.0, 0.0)
     angle: float = 0.0
     width: float = 1.0
+    periodic: bool = False
+    stagger: bool = False
 
-    def shape(self) -> Shape:
-        return rectangle(self.width, self.edge, self.angle)
+    def cuts(self) -> tuple[Array, Array]:
+        """The x and the y of the lines along which specimens are cut, in the window's own axes."""
+        across = np.array([-0.5, 0.0, 0.5] if self.stagger else [-0.5, 0.5])
+        return across * self.width, np.array([-0.5, 0.5]) * self.edge
+
+    def on_cuts(self, points: Array) -> Array:
+        """On how many cuts each point x + iy lies."""
+        across, up = self.cuts()
+        return (points.real[:, None] == across).sum(axis=1) + (points.imag[:, None] == up).sum(axis=1)
+
+    def neighbours(self) -> Array:
+        """The shifts x + iy to the cell itself and to those around it."""
+        if not self.periodic:
+            return np.zeros(1, dtype=complex)
+        rows = np.array([0, -1, 1])
+        return ((rows[:, None] + self.stagger * rows / 2) * self.width + 1j * rows).ravel()
 
 
-# Centres count from the first inclusion, so that the windows do not depend on where the lattice is cut.
-WINDOWS = {
-    "centred": Window(),
-    "corner": Window(centre=(0.5, 0.5)),
-    "rotated_centred": Window(2**0.5, (0.0, 0.0), 45.0, 2**0.5),
-    "rotated_corner": Window(2**0.5, (0.5, 0.5), 45.0, 2**0.5),
-    "shifted_x": Window(centre=(0.5, 0.0)),
-    "shifted_y": Window(centre=(0.0, 0.5)),
-    "rotated_shifted": Window(2**0.5, (0.5, 0.0), 45.0, 2**0.5),
+# Centres count in widths and heights from the first inclusion, so that they do not depend on the cut.
+_WINDOWS = {
+    "centred": ((0.0, 0.0), 0.0),
+    "corner": ((0.5, 0.5), 0.0),
+    "rotated_centred": ((0.0, 0.0), 45.0),
+    "rotated_corner": ((0.5, 0.5), 45.0),
+    "shifted_x": ((0.5, 0.0), 0.0),
+    "shifted_y": ((0.0, 0.5), 0.0),
+    "rotated_shifted": ((0.5, 0.0), 45.0),
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Copy:
-    """One of an inclusion's periodic copies, in cell edges. Phase 0 is the matrix."""
-
-    phase: int
-    shape: Shape
-    offset: Array
-    outline: shapely.Polygon
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +88,21 @@ class Cell:
     def __post_init__(self) -> None:
         if not 0 < self.edge < np.inf:
             raise InputError(f"the cell's edge must be positive, not {self.edge}")
+        if not 1 / LONGEST <= round(self.aspect, 9) <= LONGEST:
+            raise InputError(
+                f"width is {self.aspect:.3g} times the height, outside 1/{LONGEST} to {LONGEST}: check its units"
+            )
+        _require_point(self.offset, "offset")
+        _require_material(self.matrix, "matrix")
         for number, inclusion in enumerate(self.inclusions):
+            _require_point(inclusion.position, f"inclusions[{number}].position")
+            _require_material(inclusion.material, f"inclusions[{number}].material")
             low, high = np.reshape(inclusion.shape.outline().bounds, (2, 2))
-            extent = (high - low).max() / self.edge
-            if not 1e-4 <= extent <= 4:
+            extent = (high - low).max() / (self.edge * max(self.aspect, 1))
+            if not _SMALLEST_SHAPE <= round(extent, 9) <= _LARGEST_SHAPE:
                 raise InputError(
-                    f"inclusions[{number}] spans {extent:.3g} cell edges, outside 0.0001 to 4: check its units"
+                    f"inclusions[{number}] spans {extent:.3g} cell edges, "
+                    f"outside {_SMALLEST_SHAPE:g} to {_LARGEST_SHAPE}: check its units"
                 )
 
     @property
@@ -92,34 +111,35 @@ class Cell:
         return 1.0 if self.width is None else self.width / self.edge
 
     def tensors(self) -> Array:
-        """Each phase's tensor, zero for a void."""
+        """Each phase's tensor, zero for a void. Phase 0 is the matrix."""
         materials = [self.matrix, *(inclusion.material for inclusion in self.inclusions)]
         return np.array([np.zeros((3, 3)) if material is None else material for material in materials])
 
+    def frame(self) -> Window:
+        """The cell itself."""
+        return Window(width=self.aspect, periodic=True, stagger=self.stagger)
+
+    def has_window(self, name: str) -> bool:
+        """Turned by 45°, a window holds whole periods only of square cells that are not staggered."""
+        if name not in _WINDOWS:
+            raise InputError(f"unknown window {name!r}; choose from {', '.join(_WINDOWS)}")
+        return not _WINDOWS[name][1] or (abs(self.aspect - 1) < TOUCHING and not self.stagger)
+
     def window(self, name: str) -> Window:
         """The named window, with its centre counted from the cell's."""
-        if name not in WINDOWS:
-            raise InputError(f"unknown window {name!r}; choose from {', '.join(WINDOWS)}")
-        window = WINDOWS[name]
-        x, y = self.inclusions[0].position if self.inclusions else (0.0, 0.0)
-        x, y = np.add((x, y), self.offset) / self.edge + np.multiply(window.centre, (self.aspect, 1))
-        return Window(window.edge, (x, y), window.angle, window.width * self.aspect)
+        if not self.has_window(name):
+            raise InputError(f"the window {name} exists only for square cells that are not staggered")
+        centre, angle = _WINDOWS[name]
+        origin = np.add(self.inclusions[0].position if self.inclusions else 0.0, self.offset)
+        x, y = origin / self.edge + np.multiply(centre, (self.aspect, 1))
+        return Window(2**0.5, (x, y), angle, 2**0.5) if angle else Window(1.0, (x, y), width=self.aspect)
 
-    def copies(self, window: Window, margin: float) -> list[Copy]:
-        """The copies within `margin` of the window, placed about the window's centre."""
-        frame, found = window.shape().outline(), []
-        for phase, inclusion in enumerate(self.inclusions, start=1):
-            shape = inclusion.shape.scaled(1 / self.edge)
-            outline = shape.outline()
-            position = np.add(inclusion.position, self.offset) / self.edge - window.centre
-            low, high = np.reshape(outline.bounds, (2, 2)) + position
-            reach, period = np.array(frame.bounds[2:]) + margin, np.array([self.aspect, 1])
-            first, last = np.ceil((-reach - high) / period), np.floor((reach - low) / period)
-            columns, rows = np.meshgrid(
-                np.arange(first[0] - 1, last[0] + 1), np.arange(first[1], last[1] + 1)
-            )
-            for step in np.dstack([columns + self.stagger * (rows % 2) / 2, rows]).reshape(-1, 2) * period:
-                moved = shapely.affinity.translate(outline, *(position + step))
-                if frame.dwithin(moved, margin):
-                    found.append(Copy(phase, shape, position + step, moved))
-        return found
+
+def _require_material(material: Array | None, name: str) -> None:
+    if material is not None and np.any(material):
+        check_tensor(np.asarray(material, dtype=float), name)
+
+
+def _require_point(point: tuple[float, float], name: str) -> None:
+    if np.shape(point) != (2,) or not np.isfinite(point).all():
+        raise InputError(f"{name} must be two finite numbers (x, y), not {point}")

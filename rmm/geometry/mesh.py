@@ -1,15 +1,23 @@
 """A mesh of curved quadratic triangles with its materials."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from rmm.geometry.shapes import rotation
+from rmm.errors import RmmError
+from rmm.geometry.shapes import as_complex, rotation
 from rmm.tensors import Array, Indices, Mask
 
 # Each side of a triangle as (end, middle, end).
 SIDES = np.array([[0, 3, 1], [1, 4, 2], [2, 5, 0]])
 ON_EDGE = 1e-7
+
+
+class MeshingError(RmmError):
+    """The mesher failed at this element size; a smaller one may succeed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +46,25 @@ class Mesh:
         """Of the frame, voids included."""
         return self.width * self.edge
 
-    @property
+    @cached_property
     def has_voids(self) -> bool:
-        return not self.tensors[:, 0, 0].all()
+        """Whether a side of just one triangle lies off the frame."""
+        uses = np.bincount(self.triangles[:, 3:].ravel(), minlength=len(self.points))
+        return not self.on_frame()[uses == 1].all()
 
     def on_frame(self) -> Mask:
         """Which nodes lie on the frame."""
         return (np.abs(self.points @ rotation(self.angle)) > self.half_size - ON_EDGE).any(axis=1)
 
-    def sides_on(self, axis: int, sign: int) -> tuple[Indices, Indices]:
-        """The triangles with a side on one edge of the cell, and those sides' nodes."""
-        sides = self.triangles[:, SIDES]
-        found = (sign * self.points[sides, axis] > self.half_size[axis] - ON_EDGE).all(axis=2)
-        return np.nonzero(found)[0], sides[found]
+    def areas(self) -> Array:
+        """Each triangle's, by Green's formula, which is exact for parabolic sides."""
+        start, middle, end = np.moveaxis(as_complex(self.points)[self.triangles[:, SIDES]], -1, 0)
+        swept = 4 * (start.conj() * middle + middle.conj() * end) - start.conj() * end
+        return np.abs(swept.imag.sum(axis=1)) / 6
 
     def wrapped_points(self) -> Array:
         """The nodes, with those on the cell's top and right edge moved to their periodic images."""
-        x, y = self.points.T
-        top = y > 0.5 - ON_EDGE
-        x = x + top * self.stagger * self.width / 2
-        return np.column_stack([x - self.width * (x > self.width / 2 - ON_EDGE), y - top])
+        return wrapped(self.points, self.width, self.stagger)
 
     def tiled_nodes(self, columns: int, rows: int) -> int:
         """How many nodes a rectangle of these cells has; for staggered cells, nearly."""
@@ -74,6 +81,31 @@ class Mesh:
         )
 
 
+def wrapped(points: Array, width: float, stagger: bool) -> Array:
+    """Points of a cell, with those on its top and right edge moved to their periodic images."""
+    x, y = points.T
+    top = y > 0.5 - ON_EDGE
+    x = x + top * stagger * width / 2
+    return np.column_stack([x - width * (x > width / 2 - ON_EDGE), y - top])
+
+
 def unknowns(nodes: Indices) -> Indices:
     """The (u_x, u_y) unknowns of the nodes on the last axis."""
     return (2 * nodes[..., None] + np.arange(2)).reshape(*nodes.shape[:-1], -1)
+
+
+def label_points(points: Array) -> Indices:
+    """Consecutive labels, equal for points that coincide up to the mesher's round-off."""
+    labels = np.zeros(len(points), dtype=np.intp)
+    for coordinate in points.T:
+        order = np.argsort(coordinate)
+        ranks = np.empty_like(labels)
+        ranks[order] = np.cumsum(np.diff(coordinate[order], prepend=-np.inf) > 1e-9)
+        labels = labels * (len(points) + 1) + ranks
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def components(first: Indices, second: Indices, count: int) -> Indices:
+    """Consecutive labels for `count` things, equal for those that a chain of the given pairs joins."""
+    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]

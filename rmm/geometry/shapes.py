@@ -16,6 +16,15 @@ def rotation(angle: float) -> Array:
     return np.array([[c, -s], [s, c]])
 
 
+def as_complex(points: Array) -> Array:
+    """Pairs (x, y) as x + iy."""
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def as_pairs(points: Array) -> Array:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
 @dataclass(frozen=True)
 class Ellipse:
     """`width` and `height` are the full axes."""
@@ -27,15 +36,13 @@ class Ellipse:
     def scaled(self, factor: float) -> "Ellipse":
         return Ellipse(self.width * factor, self.height * factor, self.angle)
 
-    def samples(self, count: int) -> tuple[Array, Array]:
-        """Points on the outline, and the radius of curvature at each."""
+    def outline(self, error: float | None = None) -> shapely.Polygon:
+        """An inscribed polygon within `error` of the curve."""
+        radius = max(self.width, self.height) / 2
+        count = 4 * max(_chords(radius, np.pi / 2, error), 4)
         t = np.linspace(0, 2 * np.pi, count, endpoint=False)
-        a, b = self.width / 2, self.height / 2
-        points = np.column_stack([a * np.cos(t), b * np.sin(t)]) @ rotation(self.angle).T
-        return points, np.hypot(a * np.sin(t), b * np.cos(t)) ** 3 / (a * b)
-
-    def outline(self) -> shapely.Polygon:
-        return shapely.Polygon(self.samples(256)[0])
+        points = np.column_stack([self.width * np.cos(t), self.height * np.sin(t)]) / 2
+        return shapely.polygons(points @ rotation(self.angle).T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +57,17 @@ class Region:
     def scaled(self, factor: float) -> "Region":
         return Region(tuple(loop * factor for loop in self.loops))
 
-    def outline(self) -> shapely.Polygon:
-        return shapely.Polygon(self.loops[0], self.loops[1:])
+    def outline(self, error: float | None = None) -> shapely.Polygon:
+        """A polygon within `error` of the arcs."""
+        outer, *holes = (_traced(loop, error) for loop in self.loops)
+        return shapely.Polygon(outer, holes)
 
 
 Shape = Ellipse | Region
 
 
 def ellipse(width: float, height: float, angle: float = 0.0) -> Shape:
-    _require_positive(width, height)
+    require_positive(width, height)
     return Ellipse(width, height, angle)
 
 
@@ -78,13 +87,13 @@ def polygon(vertices: ArrayLike, angle: float = 0.0) -> Shape:
 
 
 def rectangle(width: float, height: float, angle: float = 0.0) -> Shape:
-    _require_positive(width, height)
+    require_positive(width, height)
     return polygon(np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * [width / 2, height / 2], angle)
 
 
 def cross(width: float, height: float, thickness: float, angle: float = 0.0) -> Shape:
     """Two bars of one `thickness` that span `width` and `height`."""
-    _require_positive(width, height, thickness)
+    require_positive(width, height, thickness)
     if thickness >= min(width, height):
         raise InputError("a cross's thickness must be less than its width and its height")
     w, h, t = width / 2, height / 2, thickness / 2
@@ -92,6 +101,37 @@ def cross(width: float, height: float, thickness: float, angle: float = 0.0) -> 
     return polygon(np.vstack([half, -half]), angle)
 
 
-def _require_positive(*lengths: float) -> None:
+def strut(start: ArrayLike, end: ArrayLike, thickness: float, angle: float = 0.0) -> Shape:
+    """All within half the `thickness` of the line between two points. Round ends make every joint whole."""
+    require_positive(thickness)
+    ends = np.asarray([start, end], dtype=float)
+    if ends.shape != (2, 2) or not 0 < np.linalg.norm(ends[1] - ends[0]) < np.inf:
+        raise InputError("a strut must join two different points (x, y)")
+    a, b = as_complex(ends) * np.exp(1j * np.radians(angle))
+    cap = np.array([-1j, 1, 1j]) * (b - a) / abs(b - a) * thickness / 2
+    middle = (a + b) / 2
+    return Region((as_pairs(np.array([*(b + cap), middle + cap[2], *(a - cap), middle + cap[0]])),))
+
+
+def _chords(radius: float, angle: float, error: float | None) -> int:
+    """How many chords follow an arc to within `error`; by default, closely enough for a picture."""
+    return int(np.ceil(abs(angle) * np.sqrt(radius / (8 * error) if error else 2000)))
+
+
+def _traced(loop: Array, error: float | None) -> Array:
+    starts, middles = as_complex(loop[::2]), as_complex(loop[1::2])
+    ends = np.roll(starts, -1)
+    # An arc turns by twice the angle between its two chords.
+    turns = 2 * np.angle((ends - middles) * (middles - starts).conj())
+    sides = list(starts[:, None])
+    for i in np.flatnonzero(np.abs(turns) > 1e-7):
+        chord, turn = ends[i] - starts[i], turns[i]
+        count = _chords(abs(chord / (2 * np.sin(turn / 2))), turn, error)
+        sides[i] = starts[i] + chord * np.expm1(1j * turn * np.arange(count) / count) / np.expm1(1j * turn)
+    points = np.concatenate(sides)
+    return as_pairs(points) if len(points) > 2 else loop
+
+
+def require_positive(*lengths: float) -> None:
     if not all(0 < length < np.inf for length in lengths):
         raise InputError(f"a shape's dimensions must be positive, not {lengths}")
