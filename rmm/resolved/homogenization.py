@@ -1,29 +1,67 @@
 """Effective tensors: periodic, by mixing rules, and under prescribed boundary displacements."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 
-from rmm.geometry.mesh import Mesh, unknowns
+from rmm.geometry.mesh import Mesh, label_points, unknowns
 from rmm.linalg import extend, solve_sparse
 from rmm.modes import mode_displacements
-from rmm.resolved.elasticity import Elements, label_points
-from rmm.tensors import Array
+from rmm.resolved.elasticity import Elements
+from rmm.tensors import Array, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Displacements `u`, a column for each mode of `rmm.modes`, and twice the energy as a form of the modes."""
+
+    u: Array
+    energies: Array
 
 
 def homogenize(mesh: Mesh) -> Array:
     """C_macro: ε·C_macro·ε = min over periodic w of the mean of (ε + ε(w))·C·(ε + ε(w))."""
-    K = Elements(mesh).stiffness()
+    return periodic_solution(mesh, Elements(mesh).stiffness()).energies / mesh.area
+
+
+def window_energies(mesh: Mesh) -> Array:
+    """Twice the energy with the boundary on a mode of `rmm.modes`, as a 9 × 9 form of its amplitudes."""
+    return clamped_solution(mesh, Elements(mesh).stiffness(), mesh.on_frame()).energies
+
+
+def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> Solution:
+    """Under the three uniform strains. K is the mesh's stiffness matrix."""
     masters = unknowns(label_points(mesh.wrapped_points()))
     # Without its first node's columns, T also removes the translations.
     T = sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
     u = mode_displacements(mesh.points)[:, :3]
     u += T @ solve_sparse(T.T @ K @ T, -T.T @ (K @ u), "the periodic cell problem")
-    return _energies(K, u) / mesh.area
+    return _solution(K, u)
+
+
+def clamped_solution(mesh: Mesh, K: sparse.csr_array, held: Mask) -> Solution:
+    """With the `held` nodes on each of the nine modes."""
+    modes = mode_displacements(mesh.points[held])
+    return _solution(K, extend(K, np.repeat(held, 2), modes, "a window's stiffness matrix"))
 
 
 def phase_fractions(mesh: Mesh) -> Array:
     """The share of the frame that each solid phase fills."""
-    return np.bincount(mesh.phases, Elements(mesh).weights.sum(axis=1), len(mesh.tensors)) / mesh.area
+    return np.bincount(mesh.phases, mesh.areas(), len(mesh.tensors)) / mesh.area
+
+
+def relative_density(mesh: Mesh) -> float:
+    """The share of the cell that is solid."""
+    return float(phase_fractions(mesh).sum())
+
+
+def matrix_tensor(mesh: Mesh) -> Array:
+    """C_matrix. Where the matrix is void, the solid that fills most of the cell stands in for it."""
+    if mesh.tensors[0].any():
+        return mesh.tensors[0]
+    materials, material = np.unique(mesh.tensors, axis=0, return_inverse=True)
+    return materials[np.bincount(material, phase_fractions(mesh)).argmax()]
 
 
 def voigt_reuss_bounds(mesh: Mesh) -> tuple[Array, Array]:
@@ -32,16 +70,10 @@ def voigt_reuss_bounds(mesh: Mesh) -> tuple[Array, Array]:
     voigt = np.tensordot(fractions, mesh.tensors, 1)
     if mesh.has_voids:
         return voigt, np.zeros((3, 3))
-    return voigt, np.linalg.inv(np.tensordot(fractions, np.linalg.inv(mesh.tensors), 1))
+    present = fractions > 0
+    return voigt, np.linalg.inv(np.tensordot(fractions[present], np.linalg.inv(mesh.tensors[present]), 1))
 
 
-def window_energies(mesh: Mesh) -> Array:
-    """Twice the energy with the boundary on a mode of `rmm.modes`, as a 9 × 9 form of its amplitudes."""
-    K, frame = Elements(mesh).stiffness(), mesh.on_frame()
-    u = extend(K, np.repeat(frame, 2), mode_displacements(mesh.points[frame]), "a window's stiffness matrix")
-    return _energies(K, u)
-
-
-def _energies(K: sparse.csr_array, u: Array) -> Array:
+def _solution(K: sparse.csr_array, u: Array) -> Solution:
     energies = u.T @ (K @ u)
-    return (energies + energies.T) / 2
+    return Solution(u, (energies + energies.T) / 2)

@@ -1,11 +1,11 @@
 """Meshes refined until a coarser one gives the same answers.
 
-The difference between the two estimates the finer one's error. With a size ratio of 1.5 it errs on the
-safe side wherever energies converge at a rate of 1.7 or more; smooth interfaces give 4.
+The two differ in size by 1.5 everywhere, so their difference estimates the finer one's error in any result. It
+errs on the safe side wherever energies converge at a rate of 1.7 or more; smooth interfaces give 4.
+While they differ too much, both are refined where the coarser one errs.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,73 +13,82 @@ import numpy as np
 
 from rmm.geometry.cell import Cell
 from rmm.geometry.mesh import Mesh
-from rmm.geometry.meshing import DEFAULT_SIZE, MeshingError, mesh_cell, mesh_window
-from rmm.labels import LOADS
-from rmm.modes import energy_ratios
-from rmm.resolved.homogenization import homogenize, window_energies
-from rmm.resolved.lattice import Lattice, NoLoadPath
-from rmm.resolved.specimens import Specimen
-from rmm.tensors import Array, relative_distance
+from rmm.geometry.meshing import DEFAULT_SIZE, Mesher, mesh_cell
+from rmm.resolved.homogenization import homogenize
+from rmm.resolved.indicators import excesses
+from rmm.resolved.trials import Difference, Trial, compare_cells, compare_windows
 
 _RATIO = 1.5
-# One more refinement beyond this would take the condensation past a gigabyte.
-_ENOUGH_NODES = 12_000
-Probe = tuple[Array, list[float]]
+#: Refinement aims at no more nodes than this, and stops beyond half as many. They take about 1.5 GB.
+MOST_NODES = 120_000
+# A step aims at this share of the tolerance, and lower after each miss.
+_AIM, _AFTER_MISS = 0.9, 0.8
+# The least share of the error that one step leaves: a mesh far too coarse is a poor guide.
+_LEAP = 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class MeshPair:
-    """A mesh, its coarser twin, and the largest relative difference between their answers."""
+    """A mesh, its coarser twin, and the largest relative difference between their answers.
+
+    If that is above the tolerance, `worst` is where most of it arises, in cell heights from the centre.
+    """
 
     fine: Mesh
     coarse: Mesh
     error: float
+    worst: tuple[float, float] | None = None
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the mesh is too large to be refined again."""
+        return len(self.fine.points) > MOST_NODES / 2
 
 
 def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4) -> MeshPair:
-    """Judged by C_macro and the smallest specimens. Check `error`: it gives up after `steps` refinements."""
-    return _refine(partial(mesh_cell, cell), _probe_cell, tolerance, size, steps)
+    """Judged by C_macro, one clamped cell and the smallest specimen.
+
+    Check `error`: it gives up after `steps` refinements.
+    """
+    return _refine(Mesher(cell, cell.frame()), compare_cells, tolerance, size, steps)
 
 
-def refine_window(cell: Cell, name: str, tolerance: float, size: float, steps: int) -> MeshPair:
-    """Judged by the window's tensor and its energy in bending."""
-    return _refine(partial(mesh_window, cell, name), _probe_window, tolerance, size, steps)
+def refine_windows(
+    cell: Cell, names: Sequence[str], tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4
+) -> dict[str, MeshPair]:
+    """Those of the named windows that the cell has, each judged by its tensor and its energy in bending."""
+    compare = partial(compare_windows, homogenize(mesh_cell(cell, min(_RATIO * size, 1))))
+    return {
+        name: _refine(Mesher(cell, cell.window(name)), compare, tolerance, size, steps)
+        for name in names
+        if cell.has_window(name)
+    }
 
 
 def _refine(
-    make: Callable[[float], Mesh], probe: Callable[[Mesh], Probe], tolerance: float, size: float, steps: int
+    mesher: Mesher,
+    compare: Callable[[Trial, Trial], list[Difference]],
+    tolerance: float,
+    size: float,
+    steps: int,
 ) -> MeshPair:
-    previous, pair, failure = None, None, None
-    for step in range(-1, steps + 1):
-        try:
-            mesh = make(min(size / _RATIO**step, 1))
-        except MeshingError as error:
-            failure = error
-            continue
-        tensor, numbers = probe(mesh)
-        if previous is not None:
-            coarse, coarse_tensor, coarse_numbers = previous
-            scalars = np.abs(np.divide(coarse_numbers, numbers) - 1).max(initial=0)
-            pair = MeshPair(mesh, coarse, max(relative_distance(coarse_tensor, tensor), float(scalars)))
-            if pair.error <= tolerance or len(mesh.points) > _ENOUGH_NODES:
-                break
-        previous = mesh, tensor, numbers
-    if pair is None:
-        raise failure or MeshingError("an error estimate needs two meshes")
-    return pair
-
-
-def _probe_cell(mesh: Mesh) -> Probe:
-    C, lattice, ratios = homogenize(mesh), Lattice(mesh), []
-    for n in (1, 2):
-        specimen = Specimen(lattice, n)
-        ratios.append(energy_ratios(lattice.clamped_energies(n, n), C, n, n * mesh.width)["bending_x"])
-        with suppress(NoLoadPath):
-            ratios += [specimen.stiffness_ratio(load, C) for load in LOADS]
-    return C, ratios
-
-
-def _probe_window(mesh: Mesh) -> Probe:
-    energies = window_energies(mesh)
-    tensor = energies[:3, :3] / mesh.area
-    return tensor, [energy_ratios(energies, tensor, mesh.edge, mesh.width)["bending_x"]]
+    step = 0
+    while True:
+        fine = mesher.mesh(min(size, 1 / _RATIO) if size <= 1 else size)
+        coarse = mesher.mesh(coarse_size := min(_RATIO * size, 1))
+        differences = compare(Trial(coarse, tolerance), Trial(fine, tolerance))
+        largest = max(differences, key=lambda difference: difference.error)
+        pair = MeshPair(fine, coarse, largest.error)
+        if pair.error <= tolerance:
+            return pair
+        if step >= steps or pair.is_full:
+            x, y = coarse.points[coarse.triangles[largest.shares(coarse).argmax()]].mean(axis=0).tolist()
+            return MeshPair(fine, coarse, pair.error, (x, y))
+        aim, room = _AIM * _AFTER_MISS**step * tolerance, MOST_NODES / len(fine.points)
+        wanted = [
+            excesses(difference.shares(coarse), max(aim / difference.error, _LEAP), room)
+            for difference in differences
+            if difference.error > tolerance
+        ]
+        mesher.refine(coarse, coarse_size, np.max(wanted, axis=0))
+        step += 1

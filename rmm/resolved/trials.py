@@ -1,0 +1,98 @@
+"""Two meshes of one window compared: how far their answers differ, and where that arises."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from rmm.geometry.mesh import ON_EDGE, Mesh
+from rmm.labels import LOADS
+from rmm.loads import default_aspect
+from rmm.modes import cluster_modes
+from rmm.resolved.elasticity import Elements
+from rmm.resolved.homogenization import Solution, clamped_solution, periodic_solution
+from rmm.resolved.indicators import error_shares
+from rmm.resolved.lattice import MODE_SHARE, Lattice, NoLoadPath
+from rmm.resolved.specimens import Specimen
+from rmm.tensors import Array, relative_distance
+
+# Amplitudes of `rmm.modes`, as columns: the uniform strains, and a beam's stretch, shear and bending.
+_UNIFORM, _BEAM = np.eye(9)[:, :3], np.eye(9)[:, [0, 2, 6]]
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """A relative `error`, and the coarse mesh's solution under the `modes` that show where it arises."""
+
+    error: float
+    solution: Solution
+    modes: Array
+
+    def shares(self, mesh: Mesh) -> Array:
+        """Of each triangle, with all modes at equal energy, so that a soft one counts as much as any."""
+        energies, amplitudes = np.linalg.eigh(self.modes.T @ self.solution.energies @ self.modes)
+        # A mode that is rigid for this solid has only round-off to show.
+        kept = energies > 1e-10 * energies[-1]
+        return error_shares(
+            mesh, self.solution.u @ self.modes @ (amplitudes[:, kept] / np.sqrt(energies[kept]))
+        )
+
+
+class Trial:
+    """A mesh and its solutions, each found when it is first asked for."""
+
+    def __init__(self, mesh: Mesh, tolerance: float) -> None:
+        self.mesh, self.tolerance = mesh, tolerance
+
+    @cached_property
+    def periodic(self) -> Solution:
+        return periodic_solution(self.mesh, self._K)
+
+    @cached_property
+    def clamped(self) -> Solution:
+        return clamped_solution(self.mesh, self._K, self.mesh.on_frame())
+
+    @cached_property
+    def held_at_ends(self) -> Solution:
+        """A stand-in for a cell at a beam's faces."""
+        ends = np.abs(self.mesh.points[:, 0]) > self.mesh.width / 2 - ON_EDGE
+        return clamped_solution(self.mesh, self._K, ends)
+
+    @cached_property
+    def beams(self) -> Array:
+        """The stiffnesses of the smallest specimen that is whole; NaN where there is none."""
+        lattice = Lattice(self.mesh, MODE_SHARE * self.tolerance)
+        for n in (1, 2):
+            with suppress(NoLoadPath):
+                solved = Specimen(lattice, n, default_aspect(self.mesh.width)).solve(LOADS)
+                return np.array([stiffness.value for stiffness in solved.values()])
+        return np.full(len(LOADS), np.nan)
+
+    @cached_property
+    def _K(self) -> sparse.csr_array:
+        return Elements(self.mesh).stiffness()
+
+
+def compare_windows(C_macro: Array, coarse: Trial, fine: Trial) -> list[Difference]:
+    """With the boundary held: the tensor, and the energy in the bending mode of C_macro."""
+    bending = cluster_modes(C_macro)["bending_x"][:, None]
+    return [_difference(coarse.clamped, fine.clamped, modes) for modes in (_UNIFORM, bending)]
+
+
+def compare_cells(coarse: Trial, fine: Trial) -> list[Difference]:
+    """C_macro and one clamped cell. Specimens cost most, so only a pair that passes those gets them."""
+    found = [_difference(coarse.periodic, fine.periodic, np.eye(3))]
+    found += compare_windows(fine.periodic.energies, coarse, fine)
+    if all(difference.error <= fine.tolerance for difference in found):
+        error = float(np.nan_to_num(np.abs(coarse.beams / fine.beams - 1)).max())
+        found.append(Difference(error, coarse.clamped, _UNIFORM))
+        if error > fine.tolerance:
+            found.append(Difference(error, coarse.held_at_ends, _BEAM))
+    return found
+
+
+def _difference(coarse: Solution, fine: Solution, modes: Array) -> Difference:
+    error = relative_distance(modes.T @ coarse.energies @ modes, modes.T @ fine.energies @ modes)
+    return Difference(error, coarse, modes)
