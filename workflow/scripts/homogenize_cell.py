@@ -2,11 +2,26 @@
 
 import xarray as xr
 
-from rmm.resolved.homogenization import homogenize, phase_fractions, voigt_reuss_bounds
+from rmm.engineering import engineering_constants
+from rmm.resolved.homogenization import (
+    homogenize,
+    matrix_tensor,
+    phase_fractions,
+    relative_density,
+    voigt_reuss_bounds,
+)
 from rmm.symmetry import symmetrised
-from rmm.tensors import bending_modulus, relative_distance, shear_modulus
+from rmm.tensors import Array, bending_modulus, relative_distance, shear_modulus
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, labels, variable, with_error
+
+_CONSTANTS = {
+    "E1": ("in-plane Young's modulus along x", "Pa"),
+    "E2": ("in-plane Young's modulus along y", "Pa"),
+    "nu12": ("in-plane Poisson's ratio under stress along x", "1"),
+    "nu21": ("in-plane Poisson's ratio under stress along y", "1"),
+    "G12": ("shear modulus on the axes", "Pa"),
+}
 
 
 def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:
@@ -27,13 +42,32 @@ def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:
             "symmetry_angle": variable((), symmetry.angle, "turn of the symmetry axes", "degree"),
             "C_voigt": variable(TENSOR, voigt, "Voigt bound", "Pa"),
             "C_reuss": variable(TENSOR, reuss, "Reuss bound", "Pa"),
-            "C_matrix": variable(TENSOR, fine.tensors[0], "tensor of the matrix", "Pa"),
+            "C_matrix": variable(
+                TENSOR,
+                matrix_tensor(fine),
+                "tensor of the matrix, or of the main solid if that is void",
+                "Pa",
+            ),
             "phase_fraction": variable("phase", phase_fractions(fine), "area fraction of each solid phase"),
-            "edge": mesh.edge.variable,
-        },
-        accuracy_warnings("C_macro", error, tolerance),
+            "relative_density": variable((), relative_density(fine), "share of the cell that is solid"),
+        }
+        | {name: mesh[name].variable for name in ("edge", "width", "stagger")}
+        | _constants(C_macro, C_macro_coarse),
+        [
+            f"{text}; the warning on the cell's mesh names the remedy"
+            for text in accuracy_warnings("C_macro", error, tolerance)
+        ],
     )
 
 
 def in_sweep(macro: xr.Dataset) -> xr.Dataset:
-    return macro[["C_macro", "C_macro_error", "bending_modulus", "symmetry"]]
+    return macro[["C_macro", "C_macro_error", "bending_modulus", "symmetry", "relative_density", *_CONSTANTS]]
+
+
+def _constants(fine: Array, coarse: Array) -> dict[str, xr.Variable]:
+    values = engineering_constants(fine), engineering_constants(coarse)
+    return {
+        key: found
+        for name, (meaning, units) in _CONSTANTS.items()
+        for key, found in with_error(name, (), values[0][name], values[1][name], meaning, units).items()
+    }

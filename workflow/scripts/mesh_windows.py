@@ -5,8 +5,9 @@ from typing import Any
 
 import xarray as xr
 
+from rmm.errors import InputError
 from rmm.labels import Plane
-from rmm.resolved.refinement import refine_window
+from rmm.resolved.refinement import refine_windows
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import dataset
 from rmm_workflow.study.cell import CellSection
@@ -23,7 +24,9 @@ def mesh_windows(
 ) -> xr.Dataset:
     geometry = CellSection.model_validate(cell).build(plane, drawing)
     # β also carries the error of C_macro, so the window itself may take only half.
-    pairs = {name: refine_window(geometry, name, tolerance / 2, size, refinements) for name in windows}
+    pairs = refine_windows(geometry, windows, tolerance / 2, size, refinements)
+    if not pairs:
+        raise InputError("micro: the turned windows exist only for square cells; list another too")
     return dataset(
-        pack_pairs({name: (pair.fine, pair.coarse) for name, pair in pairs.items()}), window=windows
+        pack_pairs({name: (pair.fine, pair.coarse) for name, pair in pairs.items()}), window=list(pairs)
     )

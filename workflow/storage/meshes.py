@@ -20,13 +20,17 @@ def pack_pairs(pairs: Mapping[str, tuple[Mesh, Mesh]]) -> dict[str, xr.Variable]
         "node_count": variable("mesh", [len(part.points) for part in parts], "nodes of the mesh"),
         "triangle_count": variable("mesh", [len(part.triangles) for part in parts], "triangles of the mesh"),
         "square_edge": variable(
-            "mesh", [part.edge for part in parts], "edge of the meshed square, in cell edges"
+            "mesh", [part.edge for part in parts], "height of the meshed rectangle, in cell heights"
         ),
+        "frame_width": variable(
+            "mesh", [part.width for part in parts], "width of the meshed rectangle, in cell heights"
+        ),
+        "stagger": variable((), parts[0].stagger, "whether every second row is shifted by half a width"),
         "square_angle": variable(
-            "mesh", [part.angle for part in parts], "turn of the meshed square", "degree"
+            "mesh", [part.angle for part in parts], "turn of the meshed rectangle", "degree"
         ),
         "points": variable(
-            ("node", "xy"), np.vstack([part.points for part in parts]), "position in cell edges"
+            ("node", "xy"), np.vstack([part.points for part in parts]), "position in cell heights"
         ),
         "triangles": variable(
             ("triangle", "corner"),
@@ -55,6 +59,9 @@ def unpack_mesh(data: xr.Dataset, name: str) -> Mesh:
         data.C_phase.values,
         float(data.square_edge[index]),
         float(data.square_angle[index]),
+        # Files of the first release hold squares only.
+        float(data.get("frame_width", data.square_edge)[index]),
+        bool(data.get("stagger", False)),
     )
 
 
