@@ -1,152 +1,207 @@
 """The `cell` section of a study."""
 
+import inspect
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rmm.errors import InputError
-from rmm.geometry import shapes
 from rmm.geometry.cell import Cell, Inclusion
+from rmm.geometry.drawing import DrawingWarning
+from rmm.geometry.patterns import PATTERNS
 from rmm.labels import Plane
-from rmm.tensors import Array, isotropic
-from rmm_workflow.study.fields import Angle, AnyCase, CellLength, Modulus, Number, OneOrMany, Section
+from rmm.tensors import Array
+from rmm_workflow.study.cell_materials import Filling, Solid
+from rmm_workflow.study.cell_shapes import InclusionSection, Point, check_keys
+from rmm_workflow.study.fields import Angle, AnyCase, CellLength, Flag, OneOrMany, Section, suggest
 
-_DIMENSIONS = {
-    "circle": ("diameter",),
-    "ellipse": ("width", "height"),
-    "rectangle": ("width", "height"),
-    "cross": ("width", "height", "thickness"),
-    "polygon": ("vertices",),
-}
 _LARGEST_CONTRAST = 1e10
-Point = tuple[CellLength, CellLength]
+_MOST_SHAPES, _MOST_VERTICES = 200, 5000
+_SIZE_KEYS = ("edge", "width", "height")
 
 
-class Solid(Section):
-    E: Modulus | None = Field(None, gt=0, le=1e16, description="Young's modulus.")
-    nu: Number | None = Field(None, gt=-1, lt=0.5, description="Poisson's ratio.")
-    lam: Modulus | None = Field(
-        None, alias="lambda", description="The solid's λ: with `mu`, in place of `E` and `nu`."
-    )
-    mu: Modulus | None = Field(None, gt=0, le=1e16, description="The shear modulus.")
-
-    @model_validator(mode="after")
-    def _one_pair(self) -> Self:
-        if self.model_fields_set not in ({"E", "nu"}, {"lam", "mu"}):
-            raise ValueError("give either E and nu, or lambda and mu")
-        if self.lam is not None and self.mu is not None and 3 * self.lam + 2 * self.mu <= 0:
-            raise ValueError("lambda must be above -2/3 of mu for a stable solid")
-        return self
-
-    def young_poisson(self) -> tuple[float, float]:
-        if self.lam is not None and self.mu is not None:
-            nu = self.lam / (2 * (self.lam + self.mu))
-            return 2 * self.mu * (1 + nu), nu
-        assert self.E is not None and self.nu is not None
-        return self.E, self.nu
+def _known_pattern(name: str) -> str:
+    if name not in PATTERNS:
+        raise ValueError(f"unknown pattern {name!r}; {suggest(name, PATTERNS)}")
+    return name
 
 
-def _read_filling(value: object) -> object:
-    if isinstance(value, str) and value.strip().casefold() == "void":
-        return None
-    if not isinstance(value, dict):
-        raise ValueError(f"expected `void` or constants such as {{E: 70 GPa, nu: 0.3}}, not {value!r}")
-    return value
+def _named_by_text(phases: object) -> object:
+    return {str(name): filling for name, filling in phases.items()} if isinstance(phases, dict) else phases
 
 
-def _write_filling(solid: Solid | None) -> Any:
-    return "void" if solid is None else solid.dump()
-
-
-Filling = Annotated[Solid | None, BeforeValidator(_read_filling), PlainSerializer(_write_filling)]
-
-
-class InclusionSection(Section):
-    shape: Annotated[Literal["circle", "ellipse", "rectangle", "cross", "polygon"], AnyCase] = Field(
-        description="The outline."
-    )
-    material: Filling = Field(description="`void`, or constants as for `cell.matrix`.")
-    position: Point = Field((0.0, 0.0), description="The shape's origin `[x, y]`, from the cell's centre.")
-    diameter: CellLength | None = Field(None, gt=0, description="Of a circle.")
-    width: CellLength | None = Field(
-        None, gt=0, description="The full extent along x of an ellipse, rectangle or cross."
-    )
-    height: CellLength | None = Field(None, gt=0, description="The full extent along y.")
-    thickness: CellLength | None = Field(None, gt=0, description="Of a cross's two bars.")
-    vertices: list[Point] | None = Field(
-        None, max_length=1000, description="A polygon's corners `[[x, y], …]`, from `position`."
-    )
-    angle: Angle = Field(
-        0.0, description="Turns the shape anticlockwise about `position`; a bare number is in degrees."
-    )
-
-    @model_validator(mode="after")
-    def _fits_shape(self) -> Self:
-        needed = _DIMENSIONS[self.shape]
-        for key in sorted(
-            {key for keys in _DIMENSIONS.values() for key in keys}, key=lambda key: key not in needed
-        ):
-            if (getattr(self, key) is None) == (key in needed):
-                raise ValueError(
-                    f"the {self.shape} takes {' and '.join(needed)}: {'add' if key in needed else 'remove'} {key}"
-                )
-        self.outline()
-        return self
-
-    def outline(self) -> shapes.Shape:
-        dimensions = [getattr(self, key) for key in _DIMENSIONS[self.shape]]
-        return getattr(shapes, self.shape)(*dimensions, *([] if self.shape == "circle" else [self.angle]))
+def _length(description: str) -> Any:
+    return Field(None, ge=1e-10, le=1e4, description=description)
 
 
 class CellSection(Section):
-    edge: CellLength = Field(ge=1e-10, le=1e4, description="The edge l of the square cell.")
-    matrix: Solid = Field(description="The solid around the inclusions.")
+    edge: CellLength | None = _length("The edge l of a square cell.")
+    width: CellLength | None = _length(
+        "With `height`, in place of `edge`. For a drawing one of them is enough."
+    )
+    height: CellLength | None = _length("The height l of a row.")
+    stagger: Flag | None = Field(None, description="Whether every second row is shifted by half a width.")
+    offset: Point | None = Field(None, description="Moves the pattern by `[x, y]` under the cut.")
+    matrix: Filling = Field(
+        None, description="The solid around the inclusions or in a pattern's pores; `void` if left out."
+    )
     inclusions: Annotated[list[InclusionSection], OneOrMany] = Field(
         [],
-        max_length=200,
-        description="Shapes, which may touch and may cross the cell's edge, but not overlap.",
+        max_length=_MOST_SHAPES,
+        description=f"Up to {_MOST_SHAPES} shapes. They wrap round the cell's edges; a later one covers an earlier.",
     )
+    pattern: Annotated[str, AnyCase, AfterValidator(_known_pattern)] | None = Field(
+        None,
+        description=f"A named lattice, which sets the cell's size: {', '.join(f'`{n}`' for n in PATTERNS)}.",
+    )
+    material: Solid | None = Field(
+        None, description="A pattern's solid, with constants as for `cell.matrix`."
+    )
+    side: CellLength | None = _length("The length of a pattern's walls, or the side of its rotating squares.")
+    thickness: CellLength | None = _length("Of a pattern's walls.")
+    upright: CellLength | None = _length(
+        "The length of the upright walls of `reentrant`; by default two sides."
+    )
+    angle: Angle | None = Field(
+        None,
+        description="The dip of the walls of `reentrant` (30°), or the turn of `rotating_squares` (15°).",
+    )
+    hinge: CellLength | None = _length("The width of the necks between `rotating_squares`.")
+    pitch: CellLength | None = _length("The distance between the centres of `perforated` or `tetrachiral`.")
+    diameter: CellLength | None = _length("Of their holes, or of their rings' middle line.")
     mesh: str | None = Field(
-        None, description="In place of `inclusions`: a Gmsh `.msh` file, relative to the study file."
+        None, description="In place of shapes: a plane mesh file, relative to the study file."
     )
-    phases: dict[str, Filling] = Field(
-        {}, description="The material of each physical surface in `mesh` but the one named `matrix`."
+    image: str | None = Field(None, description="Or a PNG or TIFF picture.")
+    phases: Annotated[dict[str, Filling], BeforeValidator(_named_by_text)] = Field(
+        {},
+        description="The material of each phase of `mesh`, by name or number, or of each colour of `image`.",
     )
+    mirror: Flag | None = Field(None, description="Whether the drawing is the cell's upper right quarter.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.mesh is not None and self.inclusions:
-            raise ValueError("give either inclusions or mesh, not both")
-        if self.mesh is None and self.phases:
-            raise ValueError("phases names the surfaces of a mesh, but no mesh is given")
-        solids = [self.matrix, *(inclusion.material for inclusion in self.inclusions), *self.phases.values()]
-        moduli = [solid.young_poisson()[0] for solid in solids if solid]
-        if max(moduli) > _LARGEST_CONTRAST * min(moduli):
+        sources = [key for key in ("inclusions", "pattern", "mesh", "image") if getattr(self, key)]
+        if len(sources) > 1 and sources != ["inclusions", "pattern"]:
+            raise ValueError(f"give either {sources[0]} or {sources[-1]}, not both")
+        drawn = bool(self.mesh or self.image)
+        if self.phases and not drawn:
             raise ValueError(
-                f"the moduli E = {min(moduli):g} Pa and {max(moduli):g} Pa differ by more than the limit of "
-                f"{_LARGEST_CONTRAST:g}: check their units, or use `material: void`"
+                "phases names the surfaces of a mesh or the colours of an image, but no mesh is given"
             )
+        given = {key for key, value in self if value is not None} - {
+            "offset",
+            "matrix",
+            "inclusions",
+            "phases",
+        }
+        if self.pattern:
+            keys = inspect.signature(PATTERNS[self.pattern]).parameters
+            needed = [key for key in keys if keys[key].default is inspect.Parameter.empty]
+            check_keys(
+                f"the pattern {self.pattern}",
+                given - {"pattern"},
+                needed,
+                [k for k in keys if k not in needed],
+            )
+        else:
+            self._check_size(given, drawn)
+        if (count := sum(len(shape.vertices or ()) for shape in self.inclusions)) > _MOST_VERTICES:
+            raise ValueError(
+                f"the polygons have {count} vertices in all, above the limit of {_MOST_VERTICES}"
+            )
+        self._check_solids(drawn)
         return self
 
-    def build(self, plane: Plane, drawing: Path | None = None) -> Cell:
-        """`drawing` is where the file named by `mesh` lies."""
+    def _check_size(self, given: set[str], drawn: bool) -> None:
+        sizes = [key for key in _SIZE_KEYS if key in given]
+        if sizes not in (["edge"], ["width", "height"], *([["width"], ["height"]] if drawn else [])):
+            raise ValueError(f"give either edge, or width {'or' if drawn else 'and'} height")
+        if extra := sorted(given - {*_SIZE_KEYS, "stagger", *(["mesh", "image", "mirror"] if drawn else [])}):
+            owner = "a mesh or an image" if extra[0] == "mirror" else "a pattern"
+            raise ValueError(f"{extra[0]} belongs to {owner}, but none is given")
 
-        def tensor(solid: Solid | None) -> Array | None:
-            return None if solid is None else isotropic(*solid.young_poisson(), plane)
-
-        matrix = isotropic(*self.matrix.young_poisson(), plane)
-        try:
-            if drawing is None:
-                return Cell(
-                    self.edge,
-                    matrix,
-                    [Inclusion(i.outline(), tensor(i.material), i.position) for i in self.inclusions],
-                )
-            from rmm.geometry.msh import read_msh  # meshio is slow to import
-
-            return read_msh(
-                drawing, self.edge, matrix, {name: tensor(solid) for name, solid in self.phases.items()}
+    def _check_solids(self, drawn: bool) -> None:
+        solids = [
+            self.matrix,
+            self.material,
+            *(shape.material for shape in self.inclusions),
+            *self.phases.values(),
+        ]
+        moduli = np.array([np.diag(solid.tensor("stress")) for solid in solids if solid])
+        if not moduli.size:
+            raise ValueError(f"nothing is solid: give matrix{' or phases' if drawn else ''} its constants")
+        if moduli[:, :2].max() > _LARGEST_CONTRAST * (1 + 1e-9) * moduli[:, :2].min():
+            raise ValueError(
+                f"the moduli {moduli[:, :2].min():.3g} Pa and {moduli[:, :2].max():.3g} Pa differ by more than the "
+                f"limit of {_LARGEST_CONTRAST:g}: check their units, or use `material: void`"
             )
-        except InputError as error:
-            raise InputError(f"cell.mesh: {error}" if drawing else f"cell.{error}") from error
+
+    def build(self, plane: Plane, drawing: Path | None = None) -> Cell:
+        """`drawing` is where the file named by `mesh` or `image` lies."""
+        return self.build_with_doubts(plane, drawing)[0]
+
+    def build_with_doubts(self, plane: Plane, drawing: Path | None = None) -> tuple[Cell, list[str]]:
+        """The cell, and what the reader of its drawing has to say."""
+
+        def tensor(solid: Solid | None, key: str) -> Array | None:
+            return None if solid is None else _blaming(f"cell.{key}: ", solid.tensor, plane)
+
+        matrix, doubts = tensor(self.matrix, "matrix"), []
+        shapes = [
+            Inclusion(
+                shape.outline(), tensor(shape.material, f"inclusions[{number}].material"), shape.position
+            )
+            for number, shape in enumerate(self.inclusions)
+        ]
+        if drawing is not None:
+            phases = {name: tensor(solid, f"phases.{name}") for name, solid in self.phases.items()}
+            cell, doubts = self._drawn(drawing, matrix, phases)
+        elif self.pattern:
+            cell = self._patterned(self.pattern, tensor(self.material, "material"), matrix, shapes)
+        else:
+            height, stagger = self.edge or self.height, bool(self.stagger)
+            cell = _blaming("cell.", Cell, height, matrix, shapes, width=self.width, stagger=stagger)
+        return replace(cell, offset=self.offset) if self.offset else cell, doubts
+
+    def _patterned(
+        self, name: str, solid: Array | None, filling: Array | None, shapes: list[Inclusion]
+    ) -> Cell:
+        keys = inspect.signature(PATTERNS[name]).parameters
+        given = {key: value for key, value in self if key in keys and value is not None}
+        cell = _blaming(f"cell.pattern {name}: ", PATTERNS[name], **given | {"material": solid})
+        own = [replace(i, material=filling) if i.material is None else i for i in cell.inclusions]
+        matrix = filling if cell.matrix is None else cell.matrix
+        # On their own, so that a fault carries the shape's number in the study.
+        _blaming("cell.", replace, cell, inclusions=shapes)
+        return replace(cell, matrix=matrix, inclusions=[*own, *shapes])
+
+    def _drawn(
+        self, path: Path, matrix: Array | None, phases: dict[str, Array | None]
+    ) -> tuple[Cell, list[str]]:
+        # The readers are slow to import.
+        read: Callable[..., Cell]
+        if self.image:
+            from rmm.geometry.picture import read_image as read
+        else:
+            from rmm.geometry.msh import read_mesh as read
+        key = "cell.image: " if self.image else "cell.mesh: "
+        size = {"width": self.edge or self.width, "height": self.edge or self.height}
+        flags = {"mirror": bool(self.mirror), "stagger": bool(self.stagger)}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DrawingWarning)
+            cell = _blaming(key, read, path, phases, matrix=matrix, **size, **flags)
+        return cell, [f"{key}{each.message}" for each in caught if issubclass(each.category, DrawingWarning)]
+
+
+def _blaming(key: str, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+    """The call's result; a fault is led by the study's key."""
+    try:
+        return function(*arguments, **keywords)
+    except InputError as error:
+        raise InputError(f"{key}{error}") from error
