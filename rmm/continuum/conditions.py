@@ -51,9 +51,14 @@ def coupled_edges(load: str, coupling: str | Coupling | None) -> Coupling:
     return edges
 
 
+def couples_faces(edges: Coupling) -> bool:
+    """Whether the first row of P, the tangential one, is coupled on the bottom or the top."""
+    return any(0 in edges.get(face, ()) for face in ("bottom", "top"))
+
+
 def strains_faces(load: str, edges: Coupling) -> bool:
     """Whether P must follow a bent beam's strain along its faces, which forces a boundary layer there."""
-    return load != "shear" and any(0 in edges.get(face, ()) for face in ("bottom", "top"))
+    return load != "shear" and couples_faces(edges)
 
 
 def beam_mirrors(load: str, edges: Coupling) -> Coupling:
@@ -110,4 +115,5 @@ def rectangle_problem(
             else:
                 springs += space.penalty_springs(facets, row, penalty)
     prescribed, forces = np.ascontiguousarray(np.swapaxes(cases, 0, 1))
-    return Problem(space, fixed, prescribed, forces, springs)
+    extents = np.ptp(space.mesh.p, axis=1) * [1 + (edge in mirrors) for edge in ("right", "bottom")]
+    return Problem(space, fixed, prescribed, forces, springs, extents)

@@ -17,13 +17,13 @@ LEVELS = range(-3, 5)
 _ORDERS = [3, 3, 3, 3, 3, 4, 5, 5]
 _GRADINGS = np.log(
     [
-        [1.0, 0.45, 0.2, 0.1, 0.035, 0.012, 0.003, 0.0007],
-        [0.5, 0.25, 0.11, 0.07, 0.02, 0.007, 0.002, 0.0005],
+        [1.0, 0.35, 0.2, 0.1, 0.035, 0.012, 0.003, 0.0007],
+        [0.5, 0.2, 0.11, 0.07, 0.02, 0.007, 0.002, 0.0005],
         [9.0, 8.0, 7.0, 5.5, 4.5, 4.0, 3.7, 3.3],
     ]
 )
-# The growth slows down away from an edge, where the solution is no longer that of a corner.
-_WARP = 0.85
+# The last step of the growth is shorter, because the solution there is no longer that of a corner.
+_LAST_STEP = 0.75
 # Round-off takes over in thinner elements.
 _THINNEST = 1e-7
 
@@ -82,7 +82,8 @@ def _geometric(length: float, first: float, growth: float, split: bool) -> Array
     """From order 3 on, one long element holds a bent beam's solution away from its ends."""
     last = length / 2 / (1 if split else np.sqrt(growth))
     steps = max(round(np.log(last / first) / np.log(growth) + 0.1), 0)
-    half = np.append(0, min(first, last) * (last / first) ** np.linspace(0, 1, steps + 1) ** _WARP)
+    shares = np.minimum(np.arange(steps + 1) / (steps - 1 + _LAST_STEP), 1)
+    half = np.append(0, min(first, last) * (last / first) ** shares)
     if split:
         half[-1] = last
     return np.concatenate([half, length - half[-1 - split :: -1]])

@@ -37,15 +37,24 @@ class Problem:
     """Load cases, one a row of `prescribed` and `forces`, that share their `fixed` unknowns.
 
     `springs` is a diagonal addition to the stiffness matrix, for the penalty form of coupling.
+    `extents` are the body's length and height, where the mesh covers only a mirrored piece of it.
     """
 
     def __init__(
-        self, space: Space, fixed: Mask, prescribed: Array, forces: Array, springs: Array | None = None
+        self,
+        space: Space,
+        fixed: Mask,
+        prescribed: Array,
+        forces: Array,
+        springs: Array | None = None,
+        extents: Array | None = None,
     ) -> None:
         self.space, self.prescribed, self.forces = space, prescribed, forces
         self.springs = np.zeros(space.size) if springs is None else springs
         self.prescribed_strains = space.strains(prescribed)
-        self.shortest_extent, self._long = np.sort(np.ptp(space.mesh.p, axis=1))
+        self.shortest_extent, self._long = np.sort(
+            np.ptp(space.mesh.p, axis=1) if extents is None else extents
+        )
         skew = np.abs(space.constant_skew())
         held = skew[fixed | (self.springs > 0)].max(initial=0) > 1e-9 * skew.max()
         self._loose_skew = None if held else int(skew.argmax())

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from rmm.continuum.closed_form import layer_thickness
-from rmm.continuum.conditions import Coupling, coupled_edges, strains_faces
+from rmm.continuum.conditions import Coupling, coupled_edges, couples_faces, strains_faces
 from rmm.continuum.grids import DEFAULT_LEVEL, EDGE_LAYER, LEVELS, order_at
 from rmm.continuum.material import Material
 from rmm.continuum.specimens import ContinuumBeam
@@ -45,7 +45,7 @@ class RefinedRatios:
 class RefinedBeam:
     """A ContinuumBeam that chooses its mesh for each material.
 
-    Most materials agree on the first two levels. For the others, one order more and one level of grading
+    Most materials agree on the first two meshes. For the others, one order more and one level of grading
     more are each tried. The ratio takes both changes, and the mesh follows the larger until they are small.
     """
 
@@ -55,8 +55,10 @@ class RefinedBeam:
         check_load(load)
         if not tolerance > 0:
             raise InputError(f"the tolerance must be positive, not {tolerance}")
-        self.tolerance, self._first = tolerance, first_level(tolerance)
-        self._layered = strains_faces(load, coupled_edges(load, coupling))
+        edges, level = coupled_edges(load, coupling), first_level(tolerance)
+        self.tolerance, self._layered = tolerance, strains_faces(load, edges)
+        # Two grids of one order can miss the layers of coupled faces alike, and then agree by chance.
+        self._starts = [(order_at(level) + couples_faces(edges), level), (order_at(level - 1), level - 1)]
         # Few are kept, because a fine one holds tens of MB.
         self._beam = lru_cache(5)(
             lambda order, level, layer: ContinuumBeam(load, aspect, coupling, level, None, layer, order)
@@ -64,7 +66,7 @@ class RefinedBeam:
 
     def first_beams(self) -> list[ContinuumBeam]:
         """The fine and the coarse beam that every material starts on."""
-        return [self._beam(order_at(level), level, None) for level in (self._first, self._first - 1)]
+        return [self._beam(order, level, None) for order, level in self._starts]
 
     def refine(self, materials: Sequence[Material]) -> RefinedRatios:
         count = len(materials)
@@ -101,10 +103,9 @@ class RefinedBeam:
             descend(order + 1, level, indices[by_order], raised[by_order])
             descend(order, level + 1, indices[~by_order], graded[~by_order])
 
-        for values, level in ((found.coarse, self._first - 1), (found.ratios, self._first)):
-            values[chosen] = solve(order_at(level), level, chosen)
+        found.ratios[chosen], found.coarse[chosen] = (solve(*start, chosen) for start in self._starts)
         found.ratios[chosen[np.isnan(found.coarse[chosen])]] = np.nan
-        descend(order_at(self._first), self._first, chosen, found.ratios[chosen])
+        descend(*self._starts[0], chosen, found.ratios[chosen])
 
     def _layer(self, material: Material) -> float | None:
         """The layer on the faces, rounded down to a power of four so that similar materials share a mesh."""
