@@ -11,7 +11,7 @@ from rmm.identification.observations import Observation, simulated
 from rmm.parts.solver import PartSolver
 from rmm.parts.standard import TESTS, TURNED
 from rmm.resolved.homogenization import voigt_reuss_bounds
-from rmm.size_law.strips import strip_ratio
+from rmm.strips.sections import strip_ratio
 from rmm.tensors import Array, coincide
 
 

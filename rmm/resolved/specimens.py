@@ -101,14 +101,20 @@ class Specimen:
     def _settle(self, beam: Beam, loads: list[str]) -> dict[str, Stiffness]:
         def solve(level: Level) -> tuple[list[Response], Array]:
             responses = beam.respond(level, loads)
-            return responses, np.array([np.nan if each.reason else each.stiffness for each in responses])
+            # A deflection can stand still by chance between two levels; an energy only falls.
+            judged = [
+                [np.nan] * 2 if each.reason else [each.stiffness, each.compliance] for each in responses
+            ]
+            return responses, np.ravel(judged)
 
         settled = self.lattice.settle(solve, min(self.n, beam.columns))
         return {
             load: Stiffness(
                 each.stiffness, np.nan if each.reason else each.fitted, error, each.reason, settled.level
             )
-            for load, each, error in zip(loads, settled.result, settled.errors, strict=True)
+            for load, each, error in zip(
+                loads, settled.result, settled.errors.reshape(-1, 2).max(axis=1), strict=True
+            )
         }
 
 

@@ -10,7 +10,7 @@ from rmm.resolved.actions import clamp, side_of
 from rmm.resolved.lattice import Lattice, Settled
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
-from rmm.size_law.columns import Columns
+from rmm.strips.columns import Columns
 from rmm.tensors import Array
 
 
