@@ -10,7 +10,7 @@ from rmm_workflow.storage.results import Results
 
 
 def coupling_symmetric(results: Results) -> Figure:
-    figure, (axes,) = panels(1, 1, 3.0, width=5.6)
+    figure, (axes,) = panels(1, 1, 2.6, width=5.2)
     ratios = results.coupling.stiffness_ratio.sel(choice="beta").isel(mu_c_ratio=0)
     for index, (coupling, label) in enumerate(ENDS.items()):
         _curve(axes, ratios.sel(coupling=coupling), label, index)
@@ -37,7 +37,7 @@ def coupling_cosserat(results: Results) -> Figure:
 
 
 def _by_coupling(results: Results, choice: str, ratios: xr.DataArray, label: str, scale: str) -> Figure:
-    figure, axes = panels(2, 2, 5.0, sharex=True, sharey=True)
+    figure, axes = panels(2, 2, 4.6, sharex=True, sharey=True)
     for panel, coupling in zip(axes, ["left", "right", "none", "both"], strict=True):
         curves = ratios.sel(choice=choice, coupling=coupling)
         for index, share in enumerate(ratios.mu_c_ratio.values):
@@ -74,6 +74,8 @@ def _frame(axes: Axes, results: Results, choice: str, label: str, ratios: xr.Dat
         ylabel=label,
         xlim=(float(ratios.L_c[0]) / 2, float(ratios.L_c[-1]) * 2),
     )
+    axes.minorticks_off()
+    axes.locator_params("x", numticks=5)
     if abs(ceiling - 1) < 0.02:
         axes.set_ylim(0.98, 1.04)
     if ratios.isnull().all():

@@ -6,14 +6,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import CenteredNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.tri import Triangulation
 
 from rmm.tensors import Array
 from rmm_workflow.figures.drawing import AROUND, MATRIX_COLOUR, label_plane, phase_colours
 from rmm_workflow.figures.style import ENDS, GUIDE, panels, remark
+from rmm_workflow.report.digits import exact
 from rmm_workflow.report.display import Unit, length_unit, modulus_unit
 from rmm_workflow.storage.results import Results
 
@@ -22,13 +24,14 @@ _SPLIT = {
     6: [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],
     9: [[a, b, 8] for a, b in zip(AROUND[9], np.roll(AROUND[9], -1), strict=True)],
 }
+_MOST_SPLIT = 20_000
 _CUT = "the voids cut this specimen in two"
 
 
 def cosserat_deformed(results: Results) -> Figure:
     figure, axes = panels(2, 2, 2.8, sharex=True, sharey=True)
     data, unit = results.continuum_fields, length_unit(results.edge)
-    factor = _magnification(data.points.values, data.cosserat_displacement.values)
+    factor = magnification(data.points.values, data.cosserat_displacement.values)
     for panel, coupling in zip(axes, data.coupling.values, strict=True):
         _deformed(
             panel,
@@ -40,18 +43,18 @@ def cosserat_deformed(results: Results) -> Figure:
         )
         panel.set_title(ENDS[coupling])
         panel.label_outer()
-    figure.suptitle(f"displacements × {factor:g}", fontsize="small")
+    figure.suptitle(f"displacements × {exact(factor)}")
     return figure
 
 
 def cantilever_deformed(results: Results) -> Figure:
-    figure, (top, bottom) = panels(2, 1, 4.4, sharex=True, sharey=True)
+    figure, (top, bottom) = panels(2, 1, 3.6, sharex=True, sharey=True)
     resolved, continuum = (
         data.sel(load="cantilever") for data in (results.resolved_fields, results.continuum_fields)
     )
     unit, factor = (
         length_unit(results.edge),
-        _magnification(continuum.points.values, continuum.displacement.values),
+        magnification(continuum.points.values, continuum.displacement.values),
     )
     if resolved.sizes["element"]:
         colours = np.array(phase_colours(results.mesh.C_phase.values))[resolved.phase.values]
@@ -61,7 +64,7 @@ def cantilever_deformed(results: Results) -> Figure:
     _deformed(
         bottom, continuum.points.values, factor * continuum.displacement.values, unit, MATRIX_COLOUR, "0.3"
     )
-    top.set_title(f"resolved, displacements × {factor:g}")
+    top.set_title(f"resolved, displacements × {exact(factor)}")
     top.label_outer()
     bottom.set_title(f"continuum ({continuum.shown_choice.values})")
     return figure
@@ -69,7 +72,7 @@ def cantilever_deformed(results: Results) -> Figure:
 
 def stress_fields(results: Results) -> Figure:
     """A stretch from the middle of the beam under rotation."""
-    figure, axes = panels(3, 1, 4.4, sharex=True, sharey=True)
+    figure, axes = panels(3, 1, 4.2, sharex=True, sharey=True)
     resolved, continuum = (
         data.sel(load="rotation") for data in (results.resolved_fields, results.continuum_fields)
     )
@@ -96,7 +99,7 @@ def stress_fields(results: Results) -> Figure:
         ),
     ]
     for panel, (title, data, stress) in zip(axes, shown, strict=True):
-        _shade(panel, data, stress.values / stress_unit.size, span, unit, norm)
+        _shade_stretch(panel, data, stress.values / stress_unit.size, span, unit, norm)
         panel.set(
             title=title, aspect="equal", xlim=span / unit.size, ylim=(low / unit.size, high / unit.size)
         )
@@ -112,31 +115,42 @@ def stress_fields(results: Results) -> Figure:
     return figure
 
 
-def _shade(axes: Axes, data: xr.Dataset, values: Array, span: Array, unit: Unit, norm: Normalize) -> None:
+def _shade_stretch(
+    axes: Axes, data: xr.Dataset, values: Array, span: Array, unit: Unit, norm: Normalize
+) -> None:
     x = data.points.values[..., 0]
     inside = (x.max(axis=1) > span[0]) & (x.min(axis=1) < span[1])
     if not inside.any():
         remark(axes, _CUT)
         return
-    points, nodes = data.points.values[inside] / unit.size, data.sizes["node"]
-    triangles = (nodes * np.arange(len(points))[:, None, None] + _SPLIT[nodes]).reshape(-1, 3)
+    shade(axes, data.points.values[inside] / unit.size, values[inside], norm, "RdBu_r")
+
+
+def shade(axes: Axes, points: Array, values: Array, norm: Normalize, colours: str) -> None:
+    """`values` at each element's nodes. Of elements too small to see, the corners are enough."""
+    count, nodes = values.shape
+    split = [[0, 1, 2]] if nodes == 6 and count > _MOST_SPLIT else _SPLIT[nodes]
+    triangles = (nodes * np.arange(count)[:, None, None] + split).reshape(-1, 3)
     grid = Triangulation(points[..., 0].ravel(), points[..., 1].ravel(), triangles)
-    axes.tripcolor(grid, values[inside].ravel(), shading="gouraud", cmap="RdBu_r", norm=norm, rasterized=True)
+    axes.tripcolor(grid, values.ravel(), shading="gouraud", cmap=colours, norm=norm, rasterized=True)
 
 
-def _magnification(points: Array, displacement: Array) -> float:
-    """A round factor that makes the largest displacement about a sixth of the length."""
-    return float(f"{np.ptp(points[..., 0]) / 6 / np.abs(displacement).max():.1g}")
+def magnification(points: Array, displacement: Array, share: float = 1 / 6) -> float:
+    """A round factor that makes the largest displacement about this share of the body's length."""
+    largest = np.abs(displacement).max()
+    return float(f"{share * np.ptp(points, axis=(0, 1)).max() / largest:.1g}") if largest else 1.0
 
 
 def _deformed(
-    axes: Axes, points: Array, displacement: Array, unit: Unit, fill: object, lines: str | None
+    axes: Axes, points: Array, displacement: Array, unit: Unit, fill: str | Array, lines: str | None
 ) -> None:
     polygons = (points + displacement)[:, AROUND[points.shape[1]]] / unit.size
-    look: dict[str, Any] = {"facecolors": fill, "edgecolors": lines or "none", "rasterized": lines is None}
-    axes.add_collection(
-        PolyCollection(list(polygons), linewidths=0.2, antialiaseds=lines is not None, zorder=2, **look)
-    )
+    axes.update_datalim(polygons.reshape(-1, 2))
+    for colour in np.unique(fill):
+        # One path is far quicker to draw than as many polygons, and shows no seams.
+        path = Path.make_compound_path_from_polys(polygons[np.broadcast_to(fill == colour, len(polygons))])
+        look: dict[str, Any] = {"edgecolor": lines or "none", "linewidth": 0.2, "rasterized": lines is None}
+        axes.add_artist(PathPatch(path, facecolor=str(colour), zorder=2, **look))
     (left, low), (right, high) = points.min(axis=(0, 1)) / unit.size, points.max(axis=(0, 1)) / unit.size
     axes.plot([left, right, right, left, left], [low, low, high, high, low], linestyle="--", **GUIDE)
     axes.set_aspect("equal")

@@ -7,15 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rmm_workflow.figures.size_effect import draw_data
-from rmm_workflow.figures.style import panels, remark, series, shared_legend
+from rmm_workflow.figures.style import RATIOS, panels, remark, series, shared_legend
 from rmm_workflow.report.display import length_unit, modulus_unit, shown
+from rmm_workflow.report.symbols import mathtext
 from rmm_workflow.storage.results import Results
 
 _CANTILEVER = {"partial": "ends, and second row on the faces", "all": "all edges", "ends": "ends alone"}
 
 
 def calibration(results: Results) -> Figure:
-    figure, (curves, misfits) = panels(1, 2, 3.0)
+    figure, (curves, misfits) = panels(1, 2, 2.8)
     data, unit = results.calibration, length_unit(results.edge)
     for index, choice in enumerate(data.choice.values):
         own = data.sel(choice=choice)
@@ -23,7 +24,7 @@ def calibration(results: Results) -> Figure:
             curves.plot(
                 data.n,
                 own.stiffness_ratio,
-                label=f"{choice}, $L_c$ = {shown(float(own.L_c), unit, 3)}",
+                label=f"{choice}, $L_c$ = {shown(float(own.L_c), unit, digits=3)}",
                 **series(index),
             )
             misfits.plot(data.n, 100 * own.misfit, **series(index))
@@ -39,12 +40,12 @@ def calibration(results: Results) -> Figure:
 
 def calibration_length(results: Results) -> Figure:
     unit = length_unit(results.edge)
-    return _swept(results, "L_c", lambda value: f"$L_c$ = {shown(value, unit, 3)}")
+    return _swept(results, "L_c", lambda value: f"$L_c$ = {shown(value, unit, digits=3)}")
 
 
 def calibration_modulus(results: Results) -> Figure:
     unit = modulus_unit(float(results.macro.mu_macro))
-    return _swept(results, "mu", lambda value: f"μ = {shown(value, unit, 3)}")
+    return _swept(results, "mu", lambda value: f"μ = {shown(value, unit, digits=3)}")
 
 
 def shear(results: Results) -> Figure:
@@ -67,6 +68,7 @@ def cantilever(results: Results) -> Figure:
             axes.plot(ratios.n, ratios, label=f"coupled: {label}", **series(index))
         if results.validation.cantilever_ratio.sel(choice=choice).max() > 10:
             axes.set_yscale("log")
+            axes.minorticks_off()
 
     figure = _by_choice(results, "cantilever", draw)
     shared_legend(figure, 2)
@@ -75,8 +77,8 @@ def cantilever(results: Results) -> Figure:
 
 def identification(results: Results) -> Figure:
     data, validation = results.identification, results.validation
-    loads = list(data["load"].values) or ["rotation"]
-    figure, axes = panels(1, len(loads), 3.0)
+    loads = [load for load in data["load"].values if load in RATIOS] or ["rotation"]
+    figure, axes = panels(1, len(loads), 2.8)
     for panel, load in zip(axes, loads, strict=True):
         for index, choice in enumerate(validation.choice.values):
             if load in validation["load"] and validation.status.sel(choice=choice) == "ok":
@@ -88,7 +90,7 @@ def identification(results: Results) -> Figure:
             panel.plot(data.n, data.stiffness_ratio.sel(load=load), color="black", label="identified")
         draw_data(panel, results, load)
         panel.set_title(load)
-    shared_legend(figure, 7)
+    shared_legend(figure, 4 if len(loads) > 1 else 7)
     return figure
 
 
@@ -102,12 +104,13 @@ def _swept(results: Results, name: str, label: Callable[[float], str]) -> Figure
 
     figure = _by_choice(results, "rotation", draw)
     for axes in figure.axes:
-        axes.legend(loc="upper right")
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="upper right")
     return figure
 
 
 def _by_choice(results: Results, load: str, draw: Callable[[Axes, str], None]) -> Figure:
-    figure, axes = panels(2, 2, 5.2)
+    figure, axes = panels(2, 2, 4.8)
     tensors = {
         "loewner": rf"{float(results.micro.alpha_max):.3g}\,C_\mathrm{{loewner}}",
         "matrix": r"C_\mathrm{matrix}",
@@ -117,7 +120,9 @@ def _by_choice(results: Results, load: str, draw: Callable[[Axes, str], None]) -
     for panel, (choice, tensor) in zip(axes, tensors.items(), strict=True):
         draw(panel, choice)
         draw_data(panel, results, load)
+        if panel in axes[:2]:
+            panel.set_xlabel("")
         status = str(results.calibration.status.sel(choice=choice).values)
-        reason = "" if status == "ok" else "\n" + fill(f"({status})", 44)
+        reason = "" if status == "ok" else "\n" + mathtext(fill(f"({status})", 50))
         panel.set_title(rf"{choice}: $C_\mathrm{{micro}} = {tensor}${reason}")
     return figure

@@ -8,6 +8,8 @@ from rmm.tensors import Array, bending_modulus
 from rmm_workflow.figures.style import (
     COLOURS,
     GUIDE,
+    HALF,
+    MEASURED,
     RATIOS,
     RESOLVED,
     RESOLVED_LINE,
@@ -16,6 +18,7 @@ from rmm_workflow.figures.style import (
     shared_legend,
     size_axis,
 )
+from rmm_workflow.report.specimens import classical_ratio
 from rmm_workflow.storage.results import Results
 
 
@@ -26,11 +29,13 @@ def draw_data(axes: Axes, results: Results, load: str) -> None:
         axes.plot(
             sizes, results.resolved.stiffness_ratio.sel(load=load, n=sizes), label="resolved", **RESOLVED
         )
+    if (classical := classical_ratio(results, load)) is not None and abs(classical - 1) > 0.002:
+        axes.axhline(classical, label="classical, with shear flexibility", linestyle="--", **GUIDE)
     size_axis(axes, [*sizes, *_draw_measured(axes, results, load)], RATIOS[load])
 
 
 def size_effect(results: Results) -> Figure:
-    figure, (whole, detail) = panels(1, 2, 2.9)
+    figure, (whole, detail) = panels(1, 2, 2.6)
     ratios, sizes = results.resolved.stiffness_ratio, results.resolved.n.values
     for axes, shown in ((whole, sizes), (detail, sizes[len(sizes) // 3 :])):
         axes.plot(
@@ -65,7 +70,7 @@ def candidates_affine(results: Results) -> Figure:
         r"$C_\mathrm{Voigt}$": macro.C_voigt.values,
         r"$C_\mathrm{loewner}$": micro.C_loewner.values,
     }
-    return _candidates(results, tensors)
+    return _candidates(results, {label: C for label, C in tensors.items() if np.linalg.det(C) > 0})
 
 
 def candidates_bending(results: Results) -> Figure:
@@ -78,7 +83,7 @@ def candidates_bending(results: Results) -> Figure:
 
 
 def beta_clusters(results: Results) -> Figure:
-    figure, (axes,) = panels(1, 1, 2.8, width=4.2)
+    figure, (axes,) = panels(1, 1, 2.8, HALF)
     micro = results.micro
     axes.plot(
         micro.n,
@@ -95,7 +100,7 @@ def beta_clusters(results: Results) -> Figure:
 
 
 def _candidates(results: Results, tensors: dict[str, Array]) -> Figure:
-    figure, (axes,) = panels(1, 1, 2.8, width=5.2)
+    figure, (axes,) = panels(1, 1, 2.8, HALF)
     for index, (label, C) in enumerate(tensors.items()):
         axes.axhline(
             bending_modulus(C) / float(results.macro.bending_modulus),
@@ -104,7 +109,7 @@ def _candidates(results: Results, tensors: dict[str, Array]) -> Figure:
         )
     axes.axhline(1, label=r"$C_\mathrm{macro}$", **GUIDE)
     draw_data(axes, results, "rotation")
-    figure.legend(loc="outside right upper")
+    shared_legend(figure, 3)
     return figure
 
 
@@ -115,18 +120,5 @@ def _draw_measured(axes: Axes, results: Results, load: str) -> list[float]:
     chosen = (data.source.values == "measured") & np.isin(data.experiment.values, loads)
     sizes, ratios = data["size"].values[chosen], data.observed.values[chosen]
     if chosen.any():
-        bars = ratios * data.uncertainty.values[chosen]
-        axes.errorbar(
-            sizes,
-            ratios,
-            bars,
-            fmt="*",
-            color="0.2",
-            markerfacecolor="white",
-            markersize=8,
-            capsize=2,
-            linewidth=0.7,
-            label="measured",
-            zorder=6,
-        )
+        axes.errorbar(sizes, ratios, ratios * data.uncertainty.values[chosen], label="measured", **MEASURED)
     return list(sizes)

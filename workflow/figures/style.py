@@ -12,10 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rmm_workflow.report.symbols import mathtext
 from rmm_workflow.storage.files import write_whole
 
 #: The text width of a two-column journal page, in inches.
 WIDTH = 7.0
+#: That of one column.
+HALF = 3.4
 # Okabe and Ito's palette for colour-blind readers; markers and dashes repeat the distinction in grey.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 _MARKERS = ["s", "^", "D", "v", "P", "X"]
@@ -28,12 +31,22 @@ RESOLVED: dict[str, Any] = {
     "zorder": 5,
 }
 RESOLVED_LINE: dict[str, Any] = RESOLVED | {"linestyle": "-", "linewidth": 0.7}
+MEASURED: dict[str, Any] = {
+    "fmt": "*",
+    "color": "0.2",
+    "markerfacecolor": "white",
+    "markersize": 8,
+    "capsize": 2,
+    "linewidth": 0.7,
+    "zorder": 6,
+}
 GUIDE: dict[str, Any] = {"color": "0.55", "linewidth": 0.7, "zorder": 1}
 RATIOS = {
     "rotation": r"$D/D_\mathrm{macro}$",
     "moment": r"$D/D_\mathrm{macro}$",
     "shear": r"$T/T_\mathrm{macro}$",
     "cantilever": r"$w_\mathrm{macro}(0)/w(0)$",
+    "three_point": r"$F/F_\mathrm{macro}$",
 }
 ENDS = {
     "both": "both ends coupled",
@@ -42,16 +55,32 @@ ENDS = {
     "none": "no end coupled",
 }
 
+MODELS = {"resolved": "resolved", "classical": "classical", "micromorphic": "relaxed micromorphic"}
+# Without a date, the same results give the same file.
+_SAVING: dict[str, Any] = {
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
+
 
 @contextmanager
 def styled(dpi: int, font_size: float) -> Iterator[None]:
     settings: Any = {
+        # STIX is embedded in a PDF several times as fast as DejaVu, which serves for the letters it lacks.
+        "font.family": ["STIXGeneral", "DejaVu Sans"],
+        "mathtext.fontset": "stix",
         "font.size": font_size,
         "axes.titlesize": "medium",
+        "figure.titlesize": "medium",
+        # Placing titles automatically would measure every tick again.
+        "axes.titley": 1.0,
+        "axes.titlepad": 4,
+        "axes.linewidth": 0.6,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,
-        "legend.fontsize": "small",
+        "legend.columnspacing": 1.4,
+        "legend.labelspacing": 0.3,
         "legend.frameon": False,
         "lines.linewidth": 1.2,
         "lines.markersize": 3.5,
@@ -75,7 +104,11 @@ def panels(
     rows: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
     figure = Figure((width, height), layout="constrained")
-    return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    # Ticks cost most of the time that a figure takes.
+    for panel in axes:
+        panel.locator_params(nbins=5)
+    return figure, axes
 
 
 def size_axis(axes: Axes, sizes: Sequence[float], label: str) -> None:
@@ -86,13 +119,17 @@ def size_axis(axes: Axes, sizes: Sequence[float], label: str) -> None:
         axes.set_xscale("log")
         ticks = [n for n in (1, 2, 3, 5, 10, 20, 50, 100, 300) if min(sizes) <= n <= max(sizes)]
         axes.set_xticks(ticks, map(str, ticks))
-        axes.set_xticks([], minor=True)
+        axes.minorticks_off()
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    # Without a size effect, round-off must not look like one.
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    hide_round_off(axes, 0.01)
+
+
+def hide_round_off(axes: Axes, least: float) -> None:
+    """Without a size effect, round-off must not look like one."""
     low, high = axes.get_ylim()
-    if high - low < 0.02:
-        axes.set_ylim(low - 0.01, high + 0.01)
+    if high - low < 2 * least:
+        axes.set_ylim(low - least, high + least)
 
 
 def remark(axes: Axes, text: str) -> None:
@@ -100,14 +137,12 @@ def remark(axes: Axes, text: str) -> None:
     axes.text(
         0.5,
         0.5,
-        fill(text, 34),
+        mathtext(fill(text, 34)),
         transform=axes.transAxes,
         ha="center",
         va="center",
-        style="italic",
         bbox=box,
         zorder=9,
-        parse_math=False,
     )
 
 
@@ -122,10 +157,11 @@ def shared_legend(figure: Figure, columns: int = 5) -> None:
 
 
 def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> None:
+    # With a layout engine, every format would be drawn twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for suffix in formats:
         content = io.BytesIO()
-        # Without a date, the same results give the same file.
-        figure.savefig(content, format=suffix, metadata={"CreationDate": None} if suffix == "pdf" else None)
+        figure.savefig(content, format=suffix, **_SAVING[suffix])
         write_whole(stem.with_name(f"{stem.name}.{suffix}"), content.getvalue())
-        # Laying out costs as much as drawing, and the next format needs no new layout.
-        figure.set_layout_engine("none")

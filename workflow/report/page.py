@@ -1,62 +1,68 @@
-"""report.html: one page with nothing outside it."""
+"""report.html of a study."""
 
-import base64
 import json
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, StrictUndefined
 
-from rmm_workflow.figures.catalogue import FIGURES
-from rmm_workflow.report import findings
-from rmm_workflow.report.display import length_unit, modulus_unit, shown
-from rmm_workflow.report.formats import number
+from rmm_workflow.report import calibration_findings, digits, display, laws, parts, specimens, verdict
+from rmm_workflow.report.cell import cleaned
+from rmm_workflow.report.material import OPEN, unseen_tests
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets, parameters_json
+from rmm_workflow.report.rendering import render
 from rmm_workflow.report.tables import all_tables
+from rmm_workflow.storage.meshes import unpack_mesh
+from rmm_workflow.storage.part_fields import has_fields
 from rmm_workflow.storage.results import Results
 
 
 def report_page(results: Results, figures: Path, input_warnings: list[str]) -> str:
-    modulus, length = modulus_unit(float(results.macro.C_matrix.max())), length_unit(results.edge)
-
-    def matrix(C: Any) -> list[list[str]]:
-        values = np.array(C) / modulus.size
-        return [
-            [number(value) for value in row]
-            for row in np.where(np.abs(values) < 1e-6 * np.abs(values).max(), 0.0, values)
-        ]
-
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {
-        "matrix": matrix,
-        "modulus": lambda value: shown(value, modulus),
-        "metres": partial(shown, unit=length),
-        "percent": lambda value: f"{100 * value:.1f} %",
-        "base64": lambda content: base64.b64encode(content).decode(),
-    }
-    return environment.from_string(
-        Path(__file__).with_suffix(".html.jinja").read_text(encoding="utf-8")
-    ).render(
+    warnings, paper_warnings = verdict.split_warnings(results)
+    mesh, length = unpack_mesh(results.mesh, "cell"), display.length_unit(results.edge)
+    return render(
+        "study.html.jinja",
+        figures,
+        all_tables(results),
+        name=results.name,
         results=results,
-        unit=modulus.symbol,
-        curvature=CURVATURE[str(results.calibration.scaling.values)],
-        warnings=input_warnings + results.warnings,
-        verdict=findings.verdict(results),
-        misses=list(findings.misses(results)),
-        cluster_finding=findings.cluster_finding(results),
-        cosserat_check=findings.cosserat_check(results),
+        cell_size=[
+            f"{digits.exact(size * results.edge / length.size, 4)} {length.symbol}"
+            for size in (mesh.width, 1)
+        ],
+        stagger=mesh.stagger,
+        law=results.get("size_law"),
+        material=results.get("material"),
+        solved_parts=results.get("parts"),
         sets=parameter_sets(results),
+        curvature=CURVATURE[results.calibration.scaling.item()],
+        warnings=list(dict.fromkeys(input_warnings + warnings)),
+        paper_warnings=paper_warnings,
         parameters=parameters_json(results).encode(),
-        tables=all_tables(results),
-        figures={
-            name: ((figures / f"{name}.png").read_bytes(), caption) for name, (_, caption) in FIGURES.items()
-        },
         settings={
             key: json.dumps(value, ensure_ascii=False) for key, value in sorted(results.settings.items())
         },
         versions=json.loads(results.calibration.versions),
+        OPEN=OPEN,
+        verdict=verdict,
+        laws=laws,
+        parts=parts,
+        specimens=specimens,
+        findings=calibration_findings,
+        unseen_tests=unseen_tests,
+        has_fields=has_fields,
+        matrix=_matrix,
+        percent=digits.percent,
+        number=digits.number,
+        metres=lambda value, *more: display.shown(value, length, *more),
+        pascals=lambda value, *more: display.shown(value, display.modulus_unit(float(value)), *more),
+        newtons=lambda value, *more: display.shown(value, display.metric_unit(float(value), "N"), *more),
     )
+
+
+def _matrix(C: Any, error: Any) -> tuple[str, list[list[str]]]:
+    """A tensor's unit, and its entries in that unit."""
+    C, error = np.array(C), np.broadcast_to(error, (3, 3))
+    unit, C = display.modulus_unit(np.abs(C).max()), cleaned(C, error)
+    texts = np.vectorize(digits.number)(C / unit.size, error * (C != 0) / unit.size)
+    return unit.symbol, texts.tolist()

@@ -1,4 +1,4 @@
-"""The answer: parameter sets ready to copy."""
+"""parameters.json: the answer for programs."""
 
 import json
 from typing import Any
@@ -6,7 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm_workflow.report.display import length_unit, modulus_unit, shown
+from rmm_workflow.report.cell import macro_constants, relative_density
+from rmm_workflow.report.laws import law_parameters
+from rmm_workflow.report.material import OPEN, material_parameters
+from rmm_workflow.report.verdict import cautions, recommendation, verdict
+from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results
 
 CURVATURE = {"per_cell_count": "μ·(L_c/n)²", "constant": "μ·L_c²"}
@@ -21,7 +25,7 @@ def parameter_sets(results: Results) -> dict[str, dict[str, Any]]:
             results, own, results.validation.misfit.sel(choice=choice), 0.0, own.L_c_error, []
         )
     if fit.status == "ok":
-        open_ = [str(name) for name in fit.quantity.values[fit.quantity_status.isin(["free", "on a bound"])]]
+        open_ = [str(name) for name in fit.quantity.values[fit.quantity_status.isin(OPEN)]]
         error = fit.mesh_error.sel(quantity="L_c/l") * results.edge
         sets["identified"] = _set(results, fit, fit.misfit, float(fit.mu_c), error, open_)
         sets["identified"]["L_c_standard_error"] = (
@@ -34,45 +38,45 @@ def parameter_sets(results: Results) -> dict[str, dict[str, Any]]:
 
 def parameters_json(results: Results) -> str:
     scaling = str(results.calibration.scaling.values)
+    law, material, mesh = results.get("size_law"), results.get("material"), unpack_mesh(results.mesh, "cell")
     content = {
         "study": results.name,
+        "verdict": [str(statement) for statement in verdict(results)] + cautions(results),
+        "recommended": recommendation(results)._asdict(),
         "units": {
             "C_macro, C_e, C_micro, mu_c, mu": "Pa",
+            "E1, E2, G12": "Pa",
             "edge, L_c and its errors": "m",
+            "width": "m",
+            "curvature": "N",
             "worst_misfit": "1",
         },
         "notation": "Voigt order 11, 22, 12 with engineering shear",
         "plane": results.settings["plane"],
+        "edge": results.edge,
+        "width": mesh.width * results.edge,
+        "relative_density": relative_density(results),
+        "C_macro": results.macro.C_macro,
+        "engineering_constants": {name: value for name, (value, _) in macro_constants(results).items()},
+        "size_effect": results.calibration.size_effect,
+        "size_law": None if law is None else law_parameters(law),
+        "material": None if material is None else material_parameters(material),
         "scaling": scaling,
         "curvature_factor": CURVATURE[scaling],
-        "edge": results.edge,
-        "C_macro": results.macro.C_macro.values.tolist(),
-        "size_effect": str(results.calibration.size_effect.values),
         "sets": parameter_sets(results),
     }
-    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def summary(results: Results) -> str:
-    """The few lines that a run prints at its end."""
-    length, mu = length_unit(results.edge), float(results.macro.mu_macro)
-    lines = [
-        f"Calibrated parameters (μ = {shown(mu, modulus_unit(mu))}, curvature factor "
-        f"{CURVATURE[str(results.calibration.scaling.values)]}):"
-    ]
-    for name, values in parameter_sets(results).items():
-        if values["status"] != "ok":
-            lines.append(f"  {name:<11}{values['status']}")
-            continue
-        misfits = ", ".join(f"{load} {misfit:.1%}" for load, misfit in values["worst_misfit"].items())
-        found = f"= {shown(values['L_c'], length)} = {values['L_c'] / results.edge:.3f} l"
-        found = "is open" if "L_c/l" in values["not_determined"] else found
-        lines.append(f"  {name:<11}L_c {found}; worst misfit: {misfits or 'see the report'}")
-        if values["not_determined"]:
-            lines.append(f"  {'':<11}not determined by the data: {', '.join(values['not_determined'])}")
-    return "\n".join(
-        [*lines, *(f"Warning: {text}" for text in results.warnings), "Open report.html for the whole answer."]
-    )
+def _plain(value: Any) -> Any:
+    """JSON has null for a value that does not exist."""
+    if isinstance(value, xr.DataArray | np.ndarray | np.generic):
+        return _plain(np.asarray(value).tolist())
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
 def _set(
@@ -93,7 +97,7 @@ def _set(
         "mu_c": mu_c,
         "mu": float(results.macro.mu_macro),
         "L_c": float(data.L_c),
-        "L_c_mesh_error": float(error) if np.isfinite(error) else None,
+        "L_c_mesh_error": float(error),
         "not_determined": open_,
         "worst_misfit": dict(zip(map(str, worst["load"].values), worst.values.tolist(), strict=True)),
     }

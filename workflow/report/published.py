@@ -1,10 +1,11 @@
 """The values printed in Sarhil, Scheunemann, Schröder and Neff, arXiv 2210.17117, for comparison alone."""
 
 import numpy as np
-import pandas as pd
 
 from rmm.labels import LOEWNER_WINDOWS
 from rmm.tensors import Array, isotropic, shear_modulus
+from rmm_workflow.report.formats import Table, in_percent
+from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results
 
 # λ, μ and μ* in GPa, from sections 4.1 and 4.2; the windows are Table 2.
@@ -17,12 +18,18 @@ _CLUSTERS = {1: 1.64, 2: 1.16, 3: 1.07, 5: 1.03}
 
 def is_published_cell(results: Results) -> bool:
     cell, tensors = results.settings["cell"], results.mesh.C_phase.values
-    if [inclusion["shape"] for inclusion in cell["inclusions"]] != ["circle"]:
+    if [inclusion["shape"] for inclusion in cell.get("inclusions", [])] != ["circle"]:
+        return False
+    if (
+        (mesh := unpack_mesh(results.mesh, "cell")).stagger
+        or mesh.width != 1
+        or any(cell.get("offset") or [])
+    ):
         return False
     inclusion = cell["inclusions"][0]
     return bool(
         np.allclose(
-            np.divide([inclusion["diameter"], *inclusion["position"]], cell["edge"]),
+            np.divide([inclusion["diameter"], *inclusion["position"]], results.edge),
             [12 / 19, 0, 0],
             rtol=1e-4,
         )
@@ -30,7 +37,7 @@ def is_published_cell(results: Results) -> bool:
     )
 
 
-def comparison(results: Results) -> pd.DataFrame:
+def comparison(results: Results) -> Table:
     micro = results.micro
     tensors = [
         (name, (micro if name in micro else results.macro)[name].values, printed)
@@ -52,8 +59,19 @@ def comparison(results: Results) -> pd.DataFrame:
         for n, beta in _CLUSTERS.items()
         if n in micro.n
     ]
-    table = pd.DataFrame(rows, columns=["quantity", "ours", "published"])
-    return table.assign(**{"difference [%]": (100 * (table.ours / table.published - 1)).round(2)})
+    error = float(results.macro.relative_error)
+    return Table.of(
+        "Our values against the published ones.",
+        [
+            {
+                "quantity": name,
+                "ours": (ours, error * ours),
+                "published": theirs,
+                "difference [%]": in_percent(ours / theirs - 1),
+            }
+            for name, ours, theirs in rows
+        ],
+    )
 
 
 def _constants(C: Array) -> tuple[float, float, float]:

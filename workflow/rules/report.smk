@@ -1,5 +1,5 @@
 rule draw_preview:
-    """Draw the cell and the specimens."""
+    """Draw the pattern, the specimens and the parts."""
     output:
         PLAN.path("preview.png"),
     localrule: True
@@ -8,7 +8,7 @@ rule draw_preview:
 
 
 rule preview:
-    """Look at the cell and the specimens before anything is solved."""
+    """Look at the pattern, the specimens and the parts before anything is solved."""
     input:
         PLAN.path("preview.png"),
 

@@ -1,7 +1,8 @@
 """report.html, parameters.json and summary.txt."""
 
 from rmm_workflow.report.page import report_page
-from rmm_workflow.report.parameters import parameters_json, summary
+from rmm_workflow.report.parameters import parameters_json
+from rmm_workflow.report.summary import summary
 from rmm_workflow.storage.files import write_whole
 from rmm_workflow.storage.results import Results
 

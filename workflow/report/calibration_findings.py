@@ -1,48 +1,24 @@
-"""What the study's numbers say, in words."""
+"""What the paper's calibration and the identification show, in words."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from rmm.identification.quantities import SPLIT_IS_OPEN
+from rmm_workflow.report.digits import percent
+from rmm_workflow.report.display import listed
 from rmm_workflow.storage.results import Results
 
 _WORTH_TELLING = 0.02
 
 
-def verdict(results: Results) -> str:
-    ratios = results.resolved.stiffness_ratio.sel(load="rotation", n=results.calibration.n).dropna("n")
-    smallest = (
-        f"The smallest beam (n = {int(ratios.n[0])}) is {float(ratios[0]):.3f} times as stiff in bending "
-        "as homogenization predicts."
-    )
-    effect, calibrated = (
-        str(results.calibration.size_effect.values),
-        int((results.calibration.status == "ok").sum()),
-    )
-    if effect == "none":
-        return (
-            "This cell shows no size effect in bending at these sizes. The relaxed micromorphic model is "
-            "not needed: ordinary elasticity with C_macro describes it."
-        )
-    if effect == "softer":
-        return (
-            f"{smallest} Small specimens are softer, and the relaxed micromorphic model cannot describe "
-            "that: it is never softer than C_macro."
-        )
-    return (
-        f"{smallest} {calibrated} of the {results.calibration.choice.size} choices of C_micro could "
-        "be calibrated to that size effect."
-    )
-
-
 def misses(results: Results) -> Iterator[str]:
-    """Where the model falls short for this cell."""
+    """Where the calibrated choices fall short for this cell."""
     resolved = results.resolved.stiffness_ratio.sel(load="rotation")
     errors = results.resolved.stiffness_ratio_error.sel(load="rotation")
-    if (below := resolved[resolved + errors < 0.9995]).size:
+    if (below := resolved[resolved + errors < 0.9995]).size and results.calibration.size_effect == "stiffer":
         yield (
-            f"The resolved beams fall below D_macro at n = {_listed(below.n.values)}, to {float(below.min()):.3f} at "
+            f"The resolved beams fall below D_macro at n = {listed(below.n.values)}, to {float(below.min()):.3f} at "
             f"n = {int(below.idxmin())}. The continuum cannot go below 1."
         )
     fitted = results.validation.misfit.sel(choice=results.calibration.status == "ok")
@@ -62,7 +38,7 @@ def misses(results: Results) -> Iterator[str]:
         else:
             worst = misfit.isel(abs(misfit).argmax(...))
             yield (
-                f"Under {load}, the worst misfit is {100 * float(worst):+.1f} %, for the "
+                f"Under {load}, the worst misfit is {percent(worst, signed=True)}, for the "
                 f"{worst.choice.values} choice at n = {int(worst.n)}."
             )
     for choice, status in zip(
@@ -74,10 +50,7 @@ def misses(results: Results) -> Iterator[str]:
     if SPLIT_IS_OPEN in results.identification.statements.values:
         yield "The fitted experiments do not determine how the bending modulus E′ of C_micro splits into λ and μ."
     if fitted.size and results.calibration.scaling == "per_cell_count":
-        yield (
-            "These L_c belong to a curvature that depends on the specimen's n. For a part of another "
-            "shape, calibrate with scaling: constant."
-        )
+        yield "These L_c belong to a curvature that depends on the specimen's n, so they mean nothing for a part."
 
 
 def cluster_finding(results: Results) -> str:
@@ -93,7 +66,7 @@ def cluster_finding(results: Results) -> str:
     own, modes = np.split(100 * data.cluster_misfit.values, [data.sizes["observation"]])
     return (
         (
-            f"Adding the cluster modes determines {_listed(gained)}. "
+            f"Adding the cluster modes determines {listed(gained)}. "
             if gained
             else "Adding the cluster modes determines nothing further. "
         )
@@ -122,8 +95,3 @@ def _coupling(results: Results) -> Iterator[str]:
             f"{right:.2f} for the right, at energies of {energies[0]:.2f} and {energies[1]:.2f} "
             f"(beta choice, μ_c/μ_macro = {float(ends.mu_c_ratio):g}, largest L_c)."
         )
-
-
-def _listed(values: "np.ndarray | list[str]") -> str:
-    *first, last = map(str, values)
-    return f"{', '.join(first)} and {last}" if first else last

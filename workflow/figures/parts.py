@@ -1,0 +1,114 @@
+"""Figures of the user's parts: as they are held and loaded, and as they deform."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from rmm.parts.part import Part
+from rmm.tensors import Array
+from rmm_workflow.figures.drawing import Pattern, draw_tiles, label_plane
+from rmm_workflow.figures.fields import magnification, shade
+from rmm_workflow.figures.style import COLOURS, MODELS, panels
+from rmm_workflow.report.digits import exact
+from rmm_workflow.report.display import length_unit, modulus_unit
+from rmm_workflow.storage.part_fields import part_fields
+from rmm_workflow.storage.results import Results
+
+_COLOUR_MAP = "viridis"
+
+
+def draw_part(axes: Axes, pattern: Pattern, part: Part) -> None:
+    """Its cells, the outline as given, and where the grips and forces act."""
+    tiling, cell = part.tiling(pattern.stagger), pattern.cell
+    draw_tiles(axes, pattern, tiling.mask, tiling.first)
+    axes.add_collection(LineCollection(list(tiling.edges * cell), colors="0.2", linewidths=0.5))
+    for ring in (part.outline, *part.holes):
+        axes.plot(*(np.array([*ring, ring[0]]) * cell).T, ":", color="0.2", linewidth=0.7, label="outline")
+    members = [("grip", k, grip.u) for k, grip in enumerate(part.grips, 1)]
+    members += [("force", k, force.force) for k, force in enumerate(part.forces, 1)]
+    span = (np.ptp(tiling.edges, axis=(0, 1)) * cell).max()
+    for (kind, number, vector), pieces in zip(members, part.stretches(pattern.stagger), strict=True):
+        colour, segments = COLOURS[kind == "force"], np.array(pieces) * cell
+        axes.add_collection(LineCollection(list(segments), colors=colour, linewidths=3, label=kind, zorder=3))
+        middle = segments[len(segments) // 2].mean(axis=0)
+        if (direction := np.array([value or 0 for value in vector])).any():
+            tip = middle + 0.16 * span * direction / np.hypot(*direction)
+            axes.annotate(
+                "", tuple(tip), middle, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 1.2}
+            )
+            axes.update_datalim([tip])
+        free = "".join(
+            f", $u_{axis}$ free" for axis, value in zip("xy", vector, strict=True) if value is None
+        )
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colour, "linewidth": 0.6}
+        look: dict[str, Any] = {"color": colour, "bbox": box, "ha": "center", "va": "center", "zorder": 5}
+        upright = free and not np.ptp(segments[..., 0])
+        axes.text(middle[0], middle[1], f"{number}{free}", rotation=90 * bool(upright), **look)
+    axes.margins(0.1)
+    label_plane(axes, pattern.unit.symbol)
+
+
+def part(results: Results, index: int) -> Figure:
+    """The continua share a scale of stress. The resolved part has its own: its stress is the solid's."""
+    parts = results.datasets["parts"]
+    data = parts.isel(part=index)
+    fields = {model: own for model in MODELS if (own := part_fields(parts, model, index)).sizes["element"]}
+    first = next(iter(fields.values()))
+    factor = min(magnification(own.points.values, own.displacement.values, 0.1) for own in fields.values())
+    width, height = np.ptp((first.points + factor * first.displacement).values, axis=(0, 1))
+    unit, slender = length_unit(max(width, height)), width > 2.5 * height
+    figure, axes = (
+        panels(
+            len(fields),
+            1,
+            len(fields) * (max(5.5 * height / width, 0.7) + 0.35) + 0.6,
+            sharex=True,
+            sharey=True,
+        )
+        if slender
+        else panels(
+            1, len(fields), min(6.2 / len(fields) * height / width, 3.6) + 1.4, sharex=True, sharey=True
+        )
+    )
+    by_model = dict(zip(fields, axes, strict=True))
+    stress = modulus_unit(_level(first.points.values, first.von_mises.values))
+    for group in (["resolved"], ["classical", "micromorphic"]):
+        if not (shown := [model for model in group if model in fields]):
+            continue
+        # A singular corner would take the whole scale.
+        top = max(_level(fields[model].points.values, fields[model].von_mises.values) for model in shown)
+        norm = Normalize(0, top / stress.size)
+        for model in shown:
+            own, panel = fields[model], by_model[model]
+            moved = (own.points + factor * own.displacement).values / unit.size
+            shade(panel, moved, own.von_mises.values / stress.size, norm, _COLOUR_MAP)
+            panel.set(title=MODELS[model], aspect="equal")
+            label_plane(panel, unit.symbol)
+            panel.label_outer()
+        figure.colorbar(
+            ScalarMappable(norm, _COLOUR_MAP),
+            ax=[by_model[model] for model in shown],
+            label=f"$\\sigma_\\mathrm{{v}}$ [{stress.symbol}]",
+            extend="max",
+            location="right" if slender else "bottom",
+            aspect=(7 if slender else 20) * len(shown),
+        )
+    scale = float(data.field_scale)
+    if "resolved" in fields and np.isfinite(peak := data.peak_position.sel(scale=scale).values).all():
+        points, moves = (first[name].values.reshape(-1, 2) for name in ("points", "displacement"))
+        place = (peak + factor * moves[np.hypot(*(points - peak).T).argmin()]) / unit.size
+        axes[0].plot(*place, "o", color=COLOURS[1], mfc="none", markersize=9, clip_on=False)
+    figure.suptitle(f"scale {exact(scale)}, displacements × {exact(factor)}")
+    return figure
+
+
+def _level(points: Array, stress: Array) -> float:
+    """The stress that 1 % of the area exceeds; graded meshes crowd their nodes where it is highest."""
+    (ax, ay), (bx, by) = np.moveaxis(points[:, 1:3] - points[:, :1], 0, -1)
+    areas = np.broadcast_to(np.abs(ax * by - ay * bx)[:, None], stress.shape)
+    return float(np.quantile(stress, 0.99, weights=areas, method="inverted_cdf")) or 1.0

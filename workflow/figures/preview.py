@@ -1,0 +1,39 @@
+"""The cell, the specimens and the parts, before anything is meshed or solved."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.figure import Figure
+
+from rmm.geometry.cell import Cell
+from rmm.geometry.regions import phase_regions
+from rmm.parts.part import Part
+from rmm_workflow.figures.drawing import Pattern, draw_cut, draw_specimens, phase_colours
+from rmm_workflow.figures.parts import draw_part
+from rmm_workflow.figures.style import WIDTH, shared_legend
+from rmm_workflow.report.digits import exact
+from rmm_workflow.report.symbols import literal
+
+
+def preview(
+    cell: Cell, sizes: Sequence[int], aspect: float, parts: Mapping[str, tuple[Part, list[float]]]
+) -> Figure:
+    """Each part is drawn at its first scale."""
+    colours = phase_colours(cell.tensors())
+    regions = [(colours[phase], region) for phase, region in phase_regions(cell)]
+    pattern = Pattern(regions, cell.edge, cell.aspect, cell.stagger)
+    rows = -(-len(parts) // 2)
+    figure = Figure((WIDTH, 2.8 + 3.1 * rows), layout="constrained")
+    grid = figure.add_gridspec(1 + rows, 1)
+    left, right = grid[0].subgridspec(1, 2, width_ratios=[1, 1.7]).subplots(squeeze=False).flat
+    draw_cut(left, pattern)
+    left.set_title("the pattern and its cut; voids are white")
+    draw_specimens(right, pattern, {n: f"$n$ = {n}: {n} × {aspect * n:g} cells" for n in sizes[:6]}, aspect)
+    for index, (name, (part, scales)) in enumerate(parts.items()):
+        if index % 2 == 0:
+            row = grid[1 + index // 2].subgridspec(1, min(2, len(parts) - index))
+        axes, scaled = figure.add_subplot(row[index % 2]), part.scaled(scales[0])
+        draw_part(axes, pattern, scaled)
+        cells = scaled.tiling(cell.stagger).cells
+        axes.set_title(f"{literal(name)} at scale {exact(scales[0])}: {exact(cells)} cells")
+    shared_legend(figure)
+    return figure

@@ -1,0 +1,36 @@
+"""The few lines that a run prints at its end."""
+
+from rmm_workflow.report.digits import percent
+from rmm_workflow.report.display import length_unit, short_lines, shown
+from rmm_workflow.report.laws import law_text
+from rmm_workflow.report.parameters import CURVATURE, parameter_sets
+from rmm_workflow.report.parts import each_part, part_errors
+from rmm_workflow.report.verdict import cautions, verdict
+from rmm_workflow.storage.results import Results
+
+
+def summary(results: Results) -> str:
+    lines = [str(statement) for statement in verdict(results)]
+    if (law := results.get("size_law")) is not None:
+        lines.insert(1, f"The size law in bending: {law_text(law.sel(law='bending', direction='x'))}")
+    if (parts := results.get("parts")) is not None:
+        lines += [
+            f"Part {part.part.item()} at scale {float(part.field_scale):g}: {errors}."
+            for part in each_part(parts).values()
+            if (errors := part_errors(part))
+        ]
+    lines += cautions(results)
+    if sets := {name: own for name, own in parameter_sets(results).items() if own["status"] == "ok"}:
+        lines.append(
+            f"For beams alone, with the curvature factor {CURVATURE[results.calibration.scaling.item()]}:"
+        )
+    for name, own in sets.items():
+        length = f"= {shown(own['L_c'], length_unit(results.edge), own['L_c_mesh_error'])}"
+        misfits = own["worst_misfit"]
+        worst = (
+            f", worst misfit {percent(misfits[load := max(misfits, key=misfits.get)])} ({load})"
+            if misfits
+            else ""
+        )
+        lines.append(f"  {name:<11}L_c {'is open' if 'L_c/l' in own['not_determined'] else length}{worst}")
+    return short_lines([*lines, *(f"Warning: {text}" for text in results.warnings)])
