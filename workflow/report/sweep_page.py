@@ -1,0 +1,98 @@
+"""A sweep's short report, and the lines that its run prints."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from rmm_workflow.report.digits import number
+from rmm_workflow.report.display import short_lines
+from rmm_workflow.report.formats import Table
+from rmm_workflow.report.rendering import render
+from rmm_workflow.report.sweep import Key, Quantity, keys_of, quantities_of
+
+_MOST_ROWS = 60
+_MOST_PRINTED = 5
+
+
+def sweep_page(sweep: xr.Dataset, name: str, figures: Path) -> str:
+    keys, quantities = keys_of(sweep), quantities_of(sweep)
+    return render(
+        "sweep.html.jinja",
+        figures,
+        {title: _table(keys, quantity) for title, quantity in quantities.items()},
+        name=name,
+        sweep=sweep,
+        keys=keys,
+        quantities=quantities,
+        solved=_solved(sweep),
+        findings=_findings(sweep, keys, quantities),
+        failures=_remarks(sweep, keys, "failure"),
+        warnings=_remarks(sweep, keys, "warning"),
+        versions=json.loads(sweep.versions),
+    )
+
+
+def sweep_summary(sweep: xr.Dataset) -> str:
+    keys = keys_of(sweep)
+    lines = [
+        f"{_solved(sweep)}: see sweep.csv, sweep.nc and sweep/.",
+        *_findings(sweep, keys, quantities_of(sweep)),
+    ]
+    for opening, name in (("Failed", "failure"), ("Warning", "warning")):
+        remarks = _remarks(sweep, keys, name)
+        lines += [f"  {opening} {text}" for text in remarks[:_MOST_PRINTED]]
+        if len(remarks) > _MOST_PRINTED:
+            lines.append(f"  The report lists {len(remarks) - _MOST_PRINTED} more {name}s.")
+    return short_lines(lines)
+
+
+def _solved(sweep: xr.Dataset) -> str:
+    return f"The sweep solved {int((sweep.failure == '').sum())} of {sweep.failure.size} points"
+
+
+def _point(keys: list[Key], index: int) -> str:
+    return ", ".join(f"{key.name} = {key.text(index)}" for key in keys)
+
+
+def _remarks(sweep: xr.Dataset, keys: list[Key], name: str) -> list[str]:
+    return [
+        f"at {_point(keys, index)}: {text}" for index, text in enumerate(sweep[name].values.ravel()) if text
+    ]
+
+
+def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, Quantity]) -> list[str]:
+    """The trend of the size effect, and the range of the most telling result."""
+    found = []
+    if "small_specimens" in sweep:
+        effects = pd.Series(sweep.small_specimens.sel(law="bending", direction="x").values.ravel())
+        counts = effects[effects != ""].replace("none", "as predicted").value_counts()
+        shares = ", ".join(f"{effect} at {count}" for effect, count in counts.items())
+        found.append(f"In bending along x, small specimens are {shares} of the points.")
+    for name in ("size_effect", "size_law_x", "C_macro"):
+        if name in quantities:
+            title = "bending, 1/n²" if name == "size_law_x" else next(iter(quantities[name].columns))
+            values, errors = map(pd.Series, quantities[name].columns[title])
+            if values.nunique() > 1:
+                low, high = (
+                    f"{number(values[at], errors[at], 3)} at {_point(keys, int(at))}"
+                    for at in (values.idxmin(), values.idxmax())
+                )
+                label = quantities[name].label
+                return [
+                    *found,
+                    f"{label[0].upper()}{label[1:]} ({title}) is lowest, {low}, and highest, {high}.",
+                ]
+    return found
+
+
+def _table(keys: list[Key], quantity: Quantity) -> Table:
+    count = len(keys[0].values)
+    rows = [
+        {key.label: key.values[index] for key in keys}
+        | {title: (values[index], errors[index]) for title, (values, errors) in quantity.columns.items()}
+        for index in range(min(count, _MOST_ROWS))
+    ]
+    rest = f", at the first {_MOST_ROWS} points; sweep.csv holds all" if count > _MOST_ROWS else ""
+    return Table.of(f"{quantity.label[0].upper()}{quantity.label[1:]}{rest}.", rows)
