@@ -17,8 +17,7 @@ dependencies:
   - pillow>=10.1
   - psutil>=6
   - pydantic>=2.10
-  - pygmsh>=7.1
-  - python-gmsh>=4.13
+  - python-gmsh>=4.15
   - pyyaml>=6
   - scikit-fem>=12,<13
   - scipy>=1.15

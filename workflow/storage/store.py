@@ -23,7 +23,6 @@ _LIBRARIES = [
     "scipy",
     "scikit-fem",
     "gmsh",
-    "pygmsh",
     "shapely",
     "xarray",
     "h5netcdf",
