@@ -70,19 +70,18 @@ def both(data: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray]:
     return data[name].values, data[f"{name}_coarse"].values
 
 
-def accuracy_warnings(what: str, errors: ArrayLike, tolerance: float) -> list[str]:
-    """One warning if any relative error is above the tolerance."""
+def accuracy_warnings(
+    what: str, errors: ArrayLike, tolerance: float, remedy: str = "raise mesh.refinements, or lower mesh.size"
+) -> list[str]:
+    """One warning if any relative error is above the tolerance, with as many digits as show the difference."""
     worst = np.nanmax(np.append(errors, 0))
     if worst <= tolerance:
         return []
-    # As many digits as it takes to show the difference.
-    shown = next(
-        text
-        for digits in range(3, 18)
-        if float(text := f"{100 * worst:.{digits}g}") > 100 * tolerance or digits == 17
-    )
+    texts = [f"{100 * worst:.{digits}g}" for digits in range(3, 17)]
+    shown = next((text for text in texts if float(text) > 100 * tolerance * (1 + 1e-14)), texts[-1])
     return [
-        f"{what}: the estimated discretisation error is {shown}%, above the tolerance of {100 * tolerance:g}%"
+        f"{what}: the estimated discretisation error is {shown}%, above the tolerance of {100 * tolerance:g}%; "
+        f"{remedy}"
     ]
 
 
