@@ -68,10 +68,9 @@ def _blamed(error: InputError, sources: Sources) -> InputError:
 
 
 def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
-    cell = settings.cell
-    warnings += check_parts(study.parts, cell.aspect * cell.edge, cell.edge, cell.stagger)
+    warnings += check_parts(study.parts, *settings.outline)
     settings.measurements(warnings)
-    if "three_point" in study.specimens.loads and not cell.stagger:
+    if "three_point" in study.specimens.loads and not settings.outline.stagger:
         for n in study.specimens.all_sizes():
             if (columns := round(settings["specimens.aspect"] * n)) % 2:
                 raise InputError(
@@ -83,7 +82,9 @@ def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
 def _checked(point: Point, sources: Sources) -> Point:
     try:
         if point.study:
-            _check(point.study, Settings(point.study, sources, list(point.values)), [])
+            _check(point.study, settings := Settings(point.study, sources, list(point.values)), [])
+            if point.values.get("specimens.aspect") == "none":
+                point.values["specimens.aspect"] = float(settings["specimens.aspect"])
     except InputError as error:
         return Point(point.values, None, str(error))
     return point

@@ -5,11 +5,10 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property, reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from rmm.errors import InputError
-from rmm.geometry.cell import Cell
 from rmm.loads import default_aspect
 from rmm_workflow.study.fields import Section
 from rmm_workflow.study.measurements import Measurement, read_measurements
@@ -29,6 +28,17 @@ _DERIVED = {
 
 class AbsentFile(InputError):
     """A file that the study names is not there."""
+
+
+class Outline(NamedTuple):
+    """Of the cell, in metres."""
+
+    width: float
+    height: float
+    stagger: bool
+
+
+_outlines: dict[str, Outline] = {}
 
 
 @cache
@@ -105,14 +115,19 @@ class Settings:
         return None
 
     @cached_property
-    def cell(self) -> Cell:
-        return self._study.cell.build(self._study.plane, self.drawing())
+    def outline(self) -> Outline:
+        """Building the cell checks it. A sweep over materials does that once, as reading a drawing takes time."""
+        key = json.dumps([_without_constants(self["cell"]), self["cell.mesh_sha256"], str(self.drawing())])
+        if key not in _outlines:
+            cell = self._study.cell.build(self._study.plane, self.drawing())
+            _outlines[key] = Outline(cell.aspect * cell.edge, cell.edge, cell.stagger)
+        return _outlines[key]
 
     def measurements(self, warnings: list[str]) -> list[Measurement]:
         if not (name := self._study.identification.measurements):
             return []
         path = self._file("identification.measurements", name)
-        return read_measurements(path, self.cell.edge, warnings, self._study.parts)
+        return read_measurements(path, self.outline.height, warnings, self._study.parts)
 
     def _file(self, key: str, name: str) -> Path:
         swept = any(f"{key}.".startswith(f"{each}.") for each in self._swept)
@@ -128,7 +143,7 @@ class Settings:
             case "cell.mesh_sha256":
                 return (drawing := self.drawing()) and hashlib.sha256(drawing.read_bytes()).hexdigest()
             case "specimens.aspect":
-                return study.specimens.aspect or default_aspect(self.cell.aspect)
+                return study.specimens.aspect or default_aspect(self.outline.width / self.outline.height)
             case "micro.windows":
                 return study.micro.windows()
             case "identification.experiments":
@@ -141,3 +156,14 @@ class Settings:
             case "parts":
                 return {name: part.dump() for name, part in study.parts.items()}
         return reduce(getattr, key.split("."), study)
+
+
+def _without_constants(value: Any, is_material: bool = False) -> Any:
+    if isinstance(value, list):
+        return [_without_constants(each) for each in value]
+    if not isinstance(value, dict):
+        return value
+    if is_material:
+        return "solid"
+    found = {key: _without_constants(each, key in ("matrix", "material")) for key, each in value.items()}
+    return found | {"phases": {name: each == "void" for name, each in value.get("phases", {}).items()}}

@@ -17,10 +17,13 @@ from rmm_workflow.study.model import MOST_POINTS, Study, Sweep
 from rmm_workflow.study.sources import steps
 
 _UNITS = (
-    dict.fromkeys(["e", "lambda", "mu"], "Pa")
+    dict.fromkeys(["e", "lambda", "mu", "e1", "e2", "e3", "g12", "c"], "Pa")
     | dict.fromkeys(["edge", "diameter", "width", "height", "thickness", "position", "vertices"], "m")
+    | dict.fromkeys(["side", "offset", "from", "to", "upright", "hinge", "pitch"], "m")
     | {"angle": "degree"}
 )
+_PART_UNITS = {"u": "m", "force": "N/m"}
+_DIMENSIONS = {"Pa": units.MODULUS, "m": units.LENGTH, "N/m": units.SPRING, "1": units.NUMBER}
 _NOT_SWEPT = ("name", "sweep", "figures", "coupling")
 
 
@@ -51,7 +54,8 @@ def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
 
 
 def unit_of(key: str) -> str:
-    return _UNITS.get([step for step in steps(key) if not step.isdigit()][-1].casefold(), "1")
+    words = [step.casefold() for step in steps(key) if not step.isdigit()]
+    return (_PART_UNITS if words[0] == "parts" else _UNITS).get(words[-1], "1")
 
 
 def typed_units(sweep: Sweep) -> dict[str, str]:
@@ -60,7 +64,7 @@ def typed_units(sweep: Sweep) -> dict[str, str]:
     given = [(key, value) for key, values in sweep.grid.items() for value in values]
     for key, value in given + [pair for case in sweep.cases for pair in case.items()]:
         if isinstance(_coordinate(key, value), float) and (unit := units.split(value, "")[1]):
-            found.setdefault(".".join(steps(key)), unit)
+            found.setdefault(_name(key), unit)
     return found
 
 
@@ -71,7 +75,7 @@ def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings
         holder[last] = copy.deepcopy(value)
     for key in keys:
         # Another case's key may not exist here, as a modulus does not in a void.
-        values[name := ".".join(steps(key))] = "none"
+        values[name := _name(key)] = "none"
         with suppress(InputError, KeyError):
             holder, last = _locate(content, key)
             values[name] = _coordinate(key, holder[last])
@@ -88,14 +92,21 @@ def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings
     return point
 
 
+def _name(key: str) -> str:
+    """NetCDF allows no slash in a name."""
+    return ".".join(steps(key)).replace("/", "_")
+
+
 def _locate(content: dict[str, Any], key: str) -> tuple[Any, Any]:
     """The list or mapping that holds the key's value, and the index or name in it."""
     path = steps(key)
     if not path or path[0].casefold() in _NOT_SWEPT or path[0].isdigit():
         raise InputError(f"sweep: {key!r} cannot be swept")
     holder: Any = content
-    for depth, step in enumerate(path, start=1):
+    parent = ""
+    while True:
         place: Any
+        step = path.pop(0)
         if isinstance(holder, list):
             if not (step.isdigit() and int(step) < len(holder)):
                 raise InputError(
@@ -103,14 +114,19 @@ def _locate(content: dict[str, Any], key: str) -> tuple[Any, Any]:
                 )
             place = int(step)
         elif isinstance(holder, dict):
-            place = next((name for name in holder if name.casefold() == step.casefold()), step)
-            if place not in holder and depth < len(path):
+            # The name of a phase or a part may itself hold dots, and so span several steps.
+            spelled = {name: [each.casefold() for each in steps(name)] for name in holder}
+            rest = [each.casefold() for each in (step, *path)]
+            fitting = [name for name, own in spelled.items() if own and own == rest[: len(own)]]
+            if not fitting and path:
                 raise InputError(f"sweep: {key}: unknown key {step!r}; {suggest(step, holder)}")
+            place = max(fitting, key=lambda name: (len(name), name == step), default=step)
+            del path[: len(steps(place)) - 1]
         else:
-            raise InputError(f"sweep: {key}: {path[depth - 2]} is {holder!r}, which has no {step!r}")
-        if depth < len(path):
-            holder = holder[place]
-    return holder, place
+            raise InputError(f"sweep: {key}: {parent} is {holder!r}, which has no {step!r}")
+        if not path:
+            return holder, place
+        holder, parent = holder[place], step
 
 
 def _coordinate(key: str, value: Any) -> float | str:
@@ -118,6 +134,6 @@ def _coordinate(key: str, value: Any) -> float | str:
         unit = unit_of(key)
         if unit == "degree":
             return units.angle(value)
-        return units.quantity(value, {"Pa": units.MODULUS, "m": units.LENGTH, "1": units.NUMBER}[unit])
+        return units.quantity(value, _DIMENSIONS[unit])
     except (ValueError, IndexError):
         return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).replace('"', "")
