@@ -3,6 +3,7 @@
 import copy
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -53,6 +54,13 @@ def command(folder, *arguments, study=None, cores=2, snakefile=ROOT / "Snakefile
     ]
 
 
+def code_copy(folder):
+    """A Snakefile beside a copy of the code, which Snakemake then finds before the installed one."""
+    for source, name in (("rmm", "rmm"), ("workflow", "rmm_workflow")):
+        shutil.copytree(ROOT / source, folder / name)
+    return Path(shutil.copy(ROOT / "workflow" / "template" / "Snakefile", folder))
+
+
 def execute(arguments, fails=False, env=None, **options):
     """The command's output, after checking that it ended as expected."""
     done = subprocess.run(
@@ -68,8 +76,8 @@ def execute(arguments, fails=False, env=None, **options):
     return done.stdout
 
 
-def snakemake(folder, *arguments, fails=False, preexec_fn=None, **options):
-    return execute(command(folder, *arguments, **options), fails, preexec_fn=preexec_fn)
+def snakemake(folder, *arguments, fails=False, preexec_fn=None, env=None, **options):
+    return execute(command(folder, *arguments, **options), fails, env, preexec_fn=preexec_fn)
 
 
 def jobs(output):

@@ -1,5 +1,6 @@
 """What reruns and what survives, on the real workflow."""
 
+import ctypes
 import json
 import os
 import resource
@@ -7,28 +8,37 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import contextmanager
 
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from runs import ROOT, command, jobs, result, small_study, snakemake
+from runs import code_copy, command, jobs, result, small_study, snakemake
 
 pytestmark = pytest.mark.xdist_group("cache")
-FOR_PEOPLE = {"draw_figures": 1, "write_tables": 1, "write_report": 1}
+FOR_PEOPLE = {"draw_figures": 1, "write_tables": 1, "write_report": 1, "export_fields": 1}
 MACRO, RESOLVED = "results/small/macro.nc", "results/small/resolved.nc"
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
+def first_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    snakemake(folder, study=small_study())
-    return folder
+    return folder, snakemake(folder, study=small_study())
+
+
+@pytest.fixture
+def finished(first_run):
+    return first_run[0]
 
 
 @pytest.fixture
 def folder(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "a copy")
+
+
+def files(folder):
+    return {path for path in (folder / "results").rglob("*") if path.is_file()}
 
 
 def softer():
@@ -48,6 +58,14 @@ def test_every_result_describes_itself(finished):
             ), path
 
 
+def test_terminal_gets_few_and_short_lines(first_run):
+    lines = first_run[1].splitlines()
+    assert len(lines) <= 100
+    assert all(len(line) <= 160 for line in lines if "profile" not in line)
+    assert any(line.endswith("steps done: homogenize_cell") for line in lines)
+    assert "The report is results/small/report.html" in lines
+
+
 def test_same_study_in_other_words_reruns_nothing(folder):
     study = small_study()
     study["cell"]["edge"] = "1.9 CM"
@@ -58,86 +76,133 @@ def test_same_study_in_other_words_reruns_nothing(folder):
     ("change", "expected"),
     [
         ({"figures": {"dpi": 50}}, {"draw_figures": 1, "draw_preview": 1, "write_report": 1}),
-        ({"identification": {"starts": 2}}, {"identify_micro": 1} | FOR_PEOPLE),
-        (
-            {"specimens": {"sizes": [1, 2], "large_sizes": [4], "aspect": 4}},
-            {"solve_specimen": 1, "gather_resolved": 1} | FOR_PEOPLE,
-        ),
+        ({"coupling": {"L_c": ["1 mm"], "mu_c_ratios": [0, 1]}}, {"sweep_coupling": 1} | FOR_PEOPLE),
     ],
 )
-def test_changed_setting_reruns_what_depends_on_it(folder, change, expected):
+def test_changed_setting_reruns_what_depends_on_it_without_snakemakes_records(folder, change, expected):
+    shutil.rmtree(folder / ".snakemake")
     assert jobs(snakemake(folder, "--dry-run", study=small_study(**change))) == expected
 
 
-def test_new_size_solves_only_that_size(folder):
-    planned = jobs(
-        snakemake(folder, "--dry-run", study=small_study(specimens={"sizes": [1, 2, 3], "aspect": 4}))
+def test_new_large_size_solves_only_itself(folder):
+    output = snakemake(
+        folder, RESOLVED, study=small_study(specimens={"sizes": [1, 2], "large_sizes": [4], "aspect": 4})
     )
-    assert (planned["solve_specimen"], planned["solve_cluster"]) == (1, 1)
-    assert not planned.keys() & {
-        "mesh_cell",
-        "mesh_windows",
-        "homogenize_cell",
-        "choose_micro",
-        "sweep_coupling",
-        "recover_resolved_fields",
-    }
+    assert jobs(output) == {"solve_specimen": 1, "gather_resolved": 1}
+    assert list(result(folder, "cache/specimen_4").n) == [4]
+    assert list(result(folder, "resolved").n) == [1, 2, 4]
+    assert "report.html" in output.partition("still outdated")[2]
 
 
-def test_changed_material_leaves_no_old_file_even_without_snakemakes_records(folder):
+def test_changed_cell_is_previewed_again_without_snakemakes_records(folder):
     shutil.rmtree(folder / ".snakemake")
-    shutil.copy(folder / MACRO, folder / "results/small/kept.nc")
-    started = time.time()
-    snakemake(folder, study=softer() | {"specimens": {"sizes": [1], "aspect": 4}})
-    files = [path for path in (folder / "results").rglob("*.*") if path.is_file() and path.suffix != ".log"]
-    assert [path.name for path in files if path.stat().st_mtime < started] == ["kept.nc"]
+    study, before = small_study(), (folder / "results/small/preview.png").read_bytes()
+    study["cell"]["inclusions"][0]["diameter"] = "6 mm"
+    snakemake(folder, "preview", study=study)
+    assert (folder / "results/small/preview.png").read_bytes() != before
 
 
-def test_results_of_different_materials_are_never_drawn_together(folder):
-    snakemake(folder, MACRO, study=softer())
-    assert "come from different values of cell" in snakemake(
-        folder, "regenerate-figures", study=softer(), fails=True
+def test_results_of_another_material_that_were_copied_in_are_replaced(folder, finished, tmp_path):
+    snakemake(tmp_path, MACRO, study=softer())
+    for name in ("mesh.nc", "macro.nc"):
+        copied = shutil.copy(tmp_path / "results/small" / name, folder / "results/small")
+        os.utime(copied, (time.time() + 3600,) * 2)
+    assert "outdated in results/small/, from other settings or code: mesh.nc, macro.nc" in snakemake(
+        folder, MACRO, study=small_study()
     )
+    assert_allclose(result(folder, "macro").C_macro, result(finished, "macro").C_macro, rtol=1e-12)
 
 
-def test_redrawing_under_a_changed_study_deletes_nothing(folder):
-    before = set(folder.glob("results/**/*.nc"))
-    snakemake(folder, "regenerate-figures", study=softer())
-    assert set(folder.glob("results/**/*.nc")) == before
+def test_changed_material_is_solved_after_a_touch_and_with_the_mtime_trigger_alone(folder, finished):
+    snakemake(folder, MACRO, "--touch", study=softer())
+    snakemake(folder, MACRO, "--rerun-triggers", "mtime", study=softer())
+    assert result(folder, "macro").C_macro[0, 0] < 0.99 * result(finished, "macro").C_macro[0, 0]
+    assert files(folder) == {folder / path.relative_to(finished) for path in files(finished)}
+    output = snakemake(folder, "regenerate-figures", study=softer(), fails=True)
+    assert "come from different values of cell" in output
 
 
-def test_changed_kernel_reruns_what_uses_it(folder, tmp_path):
-    kernels = shutil.copytree(ROOT / "rmm", tmp_path / "code" / "rmm")
-    with (kernels / "continuum" / "nedelec.py").open("a") as file:
-        file.write("# changed\n")
-    # Snakemake puts the Snakefile's folder first on the path, so the copy needs a Snakefile of its own.
-    shutil.copy(ROOT / "workflow" / "template" / "Snakefile", kernels.parent)
-    planned = jobs(
-        snakemake(folder, "--dry-run", study=small_study(), snakefile=kernels.parent / "Snakefile")
-    )
-    continuum = [
-        "calibrate_length",
-        "sweep_coupling",
-        "sweep_sizes",
-        "validate_model",
-        "identify_micro",
-        "recover_continuum_fields",
-    ]
-    assert planned.keys() == {*continuum, "export_fields", *FOR_PEOPLE}
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("calibration.nc", "calibrate_length"),
+        ("figures/shear.pdf", "draw_figures"),
+        ("parameters.json", "write_report"),
+    ],
+)
+def test_deleted_result_is_due(folder, name, rule):
+    (folder / "results/small" / name).unlink()
+    assert next(iter(jobs(snakemake(folder, "--dry-run", study=small_study())))) == rule
 
 
-def test_killed_run_finishes_with_the_same_numbers_also_on_one_core(finished, tmp_path):
-    arguments = command(tmp_path, RESOLVED, study=small_study())
+def test_deleted_table_comes_back_and_nothing_is_solved(folder):
+    table = next(folder.glob("results/small/tables/*.csv"))
+    content = table.read_bytes()
+    table.unlink()
+    for piece in folder.glob("results/small/cache/*.nc"):
+        piece.unlink()
+    assert jobs(snakemake(folder, study=small_study())) == {"write_tables": 1}
+    assert table.read_bytes() == content
+
+
+def test_single_figure_is_a_target(folder):
+    shutil.rmtree(folder / "results/small/figures")
+    output = snakemake(folder, "results/small/figures/shear.pdf", "--dry-run", study=small_study())
+    assert jobs(output) == {"draw_figures": 1}
+
+
+def test_redrawing_under_a_changed_study_names_what_is_outdated_and_deletes_nothing(folder):
+    study = small_study(sweep={"grid": {"cell.matrix.nu": [0.2, 0.3]}, "until": "micro"})
+    snakemake(folder, study=study)
+    before = files(folder)
+    output = snakemake(folder, "regenerate-figures", study=study | {"micro": {"beta": 3}})
+    assert files(folder) >= before
+    assert all(name in output.partition("outdated")[2] for name in ("calibration.nc", "sweep.nc"))
+
+
+@pytest.mark.parametrize(
+    ("file", "rerun", "kept"),
+    [
+        ("rmm/continuum/space.py", "calibrate_length", {"mesh_cell", "solve_specimen", "choose_micro"}),
+        ("rmm_workflow/figures/fits.py", "draw_figures", {"mesh_cell", "identify_micro", "write_tables"}),
+    ],
+)
+def test_changed_code_reruns_what_uses_it_without_snakemakes_records(folder, tmp_path, file, rerun, kept):
+    shutil.rmtree(folder / ".snakemake")
+    snakefile = code_copy(tmp_path / "code")
+    with (snakefile.parent / file).open("a") as code:
+        code.write("# changed\n")
+    planned = jobs(snakemake(folder, "--dry-run", study=small_study(), snakefile=snakefile))
+    assert rerun in planned
+    assert not planned.keys() & kept
+
+
+@contextmanager
+def held_run(folder, study):
+    """A run that has begun to solve specimens and is stopped there, to be killed afterwards."""
+    arguments = command(folder, f"results/{study['name']}/resolved.nc", study=study)
     run = subprocess.Popen(
         arguments, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
-    while not list(tmp_path.glob("results/small/logs/solve_specimen*")):
-        assert run.poll() is None
-        time.sleep(0.01)
-    os.killpg(run.pid, signal.SIGKILL)
-    run.wait()
-    assert not (tmp_path / RESOLVED).exists()
-    snakemake(tmp_path, RESOLVED, study=small_study(), cores=1)
+    try:
+        while not list(folder.glob(f"results/{study['name']}/logs/solve_specimen*")):
+            assert run.poll() is None
+            time.sleep(0.002)
+        os.killpg(run.pid, signal.SIGSTOP)
+        yield
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
+        run.wait()
+
+
+def test_killed_run_finishes_with_the_same_numbers_while_another_study_runs(finished, tmp_path):
+    with held_run(tmp_path, small_study(name="other")):
+        with held_run(tmp_path, small_study()):
+            assert "another run is working on results/small" in snakemake(
+                tmp_path, study=small_study(), fails=True
+            )
+        assert not (tmp_path / RESOLVED).exists()
+        snakemake(tmp_path, RESOLVED, study=small_study(), cores=1)
     assert_allclose(
         result(tmp_path, "resolved").stiffness_ratio, result(finished, "resolved").stiffness_ratio, rtol=1e-10
     )
@@ -164,16 +229,23 @@ def test_damaged_result_is_named_with_its_remedy(folder, damage):
     assert "Traceback" not in output
 
 
-def test_two_studies_at_once_do_not_disturb_each_other(folder):
-    (folder / "other.json").write_text(json.dumps(softer() | {"name": "other"}))
-    other = subprocess.Popen(
-        [*command(folder, "results/other/macro.nc"), "--configfile", folder / "other.json"]
-    )
-    snakemake(folder, "results/third/macro.nc", study=small_study(name="third"))
-    assert other.wait() == 0
-    assert (
-        result(folder, "macro", "other").C_macro[0, 0]
-        < result(folder, "macro", "third").C_macro[0, 0]
-        == result(folder, "macro").C_macro[0, 0]
-    )
-    assert "Nothing to be done" in snakemake(folder, study=small_study())
+def test_users_own_netcdf_files_are_left_alone(folder):
+    xr.Dataset({"force": ("step", [1.0, 2.0])}).to_netcdf(folder / "results/small/lab.nc", engine="scipy")
+    shutil.copy(folder / MACRO, folder / "results/small/kept.nc")
+    output = snakemake(folder, study=small_study())
+    assert "Nothing to be done" in output
+    assert "Warning" not in output
+
+
+def test_read_only_results_are_named_as_the_cause(folder):
+    def obey_permissions():
+        if os.getuid() == 0:
+            drop_capability, override_permissions = 24, 1
+            assert ctypes.CDLL(None).prctl(drop_capability, override_permissions, 0, 0, 0) == 0
+
+    for path in [folder / "results/small", *folder.glob("results/small/**/*")]:
+        path.chmod(path.stat().st_mode & ~0o222)
+    assert "Nothing to be done" in snakemake(folder, study=small_study(), preexec_fn=obey_permissions)
+    output = snakemake(folder, study=softer(), fails=True, preexec_fn=obey_permissions)
+    assert "Error: results/small is read-only" in output
+    assert "Traceback" not in output

@@ -20,6 +20,7 @@ from rmm_workflow.study.settings import Settings
 class Cache:
     def __init__(self, folder: Path) -> None:
         self.folder, self._states = folder, dict[str, records.State]()
+        self._meshes: dict[str, dict[str, float]] = {}
         self._clock = Path(".snakemake") / "rmm" / f"{scripts.digest(str(folder))}.clock"
 
     def state(self, job: Job) -> records.State:
@@ -28,13 +29,13 @@ class Cache:
             self._states[job.label] = records.state(job, self.folder)
         return self._states[job.label]
 
-    def trigger(self, job: Job | None) -> str:
-        """An input that makes Snakemake run the job if it is due, whatever Snakemake's own records say.
+    def is_due(self, job: Job) -> bool:
+        """A damaged file is left for the user to judge, and a missing piece of the cache until a job needs it."""
+        state = self.state(job)
+        return state == "outdated" or (state == "missing" and not job.outputs[0].startswith("cache/"))
 
-        A damaged file is left for the user to judge, and a missing piece of the cache until a job needs it.
-        """
-        state = self.state(job) if job else "current"
-        due = state == "outdated" or (state == "missing" and job and not job.outputs[0].startswith("cache/"))
+    def trigger(self, due: bool) -> str:
+        """An input that makes Snakemake run a job that is due, whatever Snakemake's own records say."""
         return local(str(self._clock)) if due else ancient(local(str(self._clock)))
 
     def wind_clock(self, jobs: Iterable[Job]) -> None:
@@ -56,8 +57,8 @@ class Cache:
         locks.claim(self._clock.with_suffix(".lock"), self.folder)
 
     def check_writable(self, jobs: Iterable[Job]) -> None:
-        paths = [self.folder / output for job in jobs for output in (*job.outputs, "logs")]
-        for path in dict.fromkeys([*paths, *(path.parent for path in paths)]):
+        names = dict.fromkeys(name for job in jobs for name in ("", "logs", *job.outputs))
+        for path in (self.folder / name for name in names):
             nearest = next(each for each in (path, *path.parents) if os.path.exists(each))  # noqa: PTH110
             if not os.access(nearest, os.W_OK):
                 raise ResultError(
@@ -75,6 +76,14 @@ class Cache:
             if ours and settings.differ_from(json.loads(found["settings"])):
                 names.append(path.name)
         return names
+
+    def mesh_numbers(self, job: Job) -> dict[str, float]:
+        """The single numbers of the mesh that this job works on, once that is there."""
+        if not isinstance(mesh := job.inputs.get("mesh"), Job):
+            return {}
+        if not self._meshes.get(mesh.fingerprint) and records.state(mesh, self.folder) == "current":
+            self._meshes[mesh.fingerprint] = headers.scalars(self.folder / mesh.outputs[0])
+        return self._meshes.get(mesh.fingerprint, {})
 
     def forget(self) -> None:
         self._states.clear()

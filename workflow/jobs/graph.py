@@ -18,13 +18,12 @@ class Selection:
     """
 
     folder: str
+    study: Settings
     files: Callable[[Settings], list[str]]
-    keys: tuple[str, ...] = ()
-    of_study: Settings | None = None
+    keys: tuple[str, ...]
 
     def __call__(self, wildcards: object) -> list[str]:
-        assert self.of_study
-        return [f"{self.folder}/{file}" for file in self.files(self.of_study)]
+        return [f"{self.folder}/{file}" for file in self.files(self.study)]
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,15 @@ class Job:
     def lineage(self) -> dict[str, "Job"]:
         """By fingerprint: the jobs that this one needs, each after those that it needs, and then itself."""
         found: dict[str, Job] = {}
-        for source in self.sources():
-            found |= source.lineage()
-        return found | {self.fingerprint: self}
+
+        def visit(job: Job) -> None:
+            if job.fingerprint not in found:
+                for source in job.sources():
+                    visit(source)
+                found[job.fingerprint] = job
+
+        visit(self)
+        return found
 
 
 class Graph:

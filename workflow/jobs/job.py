@@ -27,7 +27,7 @@ _log = logging.getLogger("rmm")
 def execute(job: Job, folder: Path, threads: int, log: Path) -> str:
     """Returns why the job failed, or nothing. Messages go to the terminal and the log, a traceback to the log."""
     terminal = logging.StreamHandler()
-    terminal.addFilter(lambda record: logging.INFO <= record.levelno < logging.ERROR)
+    terminal.setLevel(logging.INFO)
     _log.handlers, _log.propagate = [terminal], False
     _log.setLevel(logging.DEBUG)
     # On a full disk the terminal must still get the message.
@@ -38,7 +38,8 @@ def execute(job: Job, folder: Path, threads: int, log: Path) -> str:
     try:
         (_store_dataset if job.is_netcdf else _store_files)(job, folder, threads)
     except Exception as error:
-        _log.error("Error: %s", cause_of(error), exc_info=not isinstance(error, RmmError | MemoryError))
+        if not isinstance(error, RmmError | MemoryError):
+            _log.debug("An unexpected error:", exc_info=True)
         return cause_of(error)
     peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     megabytes = peak / (1e6 if sys.platform == "darwin" else 976.6)

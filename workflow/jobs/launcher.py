@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from multiprocessing import get_context
 from multiprocessing.connection import Connection, Pipe
@@ -93,23 +94,24 @@ def _serve(snakemake: Connection) -> None:
                     import_module(module)
         gc.freeze()
 
-        def work(launcher: Connection, task: Any = (job, folder, threads, log)) -> None:
-            gc.enable()
-            if task[2] > 1:
-                threadpool_limits(task[2])
-            launcher.send(execute(*task))
-
-        process, connection = fork(work, snakemake)
+        process, connection = fork(
+            partial(_work, partial(execute, job, folder, threads, log), threads), snakemake
+        )
         with connection:
             try:
                 cause = connection.recv()
             except EOFError:
                 process.join()
                 cause = death(process.exitcode)
-                with suppress(OSError), log.open("a", encoding="utf-8") as file:
-                    file.write(f"Error: {cause}\n")
         snakemake.send(cause)
         process.join()
+
+
+def _work(execute: Callable[[], str], threads: int, launcher: Connection) -> None:
+    gc.enable()
+    if threads > 1:
+        threadpool_limits(threads)
+    launcher.send(execute())
 
 
 # Read on import, before the path is quoted for a cluster's shell.

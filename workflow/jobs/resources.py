@@ -2,13 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
-import psutil
-
-from rmm.errors import RmmError
+from rmm.memory import TooLarge, machine_bytes
 from rmm_workflow.jobs.graph import Job
 
 BASE_MEMORY_MB = 1000
@@ -17,10 +13,6 @@ _TYPICAL_EDGE_UNKNOWNS = 28
 # Measured: the peak in doubles over the square of a cross-section's unknowns, and the operations over its cube.
 _DOUBLES, _OPERATIONS = 24, 200
 _SLOW_CORE = 5e9
-
-
-class TooLarge(RmmError):
-    """Work that does not fit this machine, though it may fit another."""
 
 
 @dataclass(frozen=True)
@@ -60,9 +52,4 @@ def refuse_if_too_large(job: Job, mesh: Mapping[str, float], available_mb: int) 
 
 
 def machine_memory_mb() -> int:
-    """The machine's memory, or the container's limit if that is lower."""
-    limits = [psutil.virtual_memory().total]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limits.append(int((Path("/sys/fs/cgroup") / name).read_text()))
-    return int(min(limits) / 1e6)
+    return int(machine_bytes() / 1e6)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import get_args
 
 from rmm_workflow.jobs import scripts
@@ -15,6 +16,8 @@ from rmm_workflow.study.settings import Settings
 from rmm_workflow.study.sweep import typed_units
 
 POINTS, SHARED = "cache/points", "cache/shared"
+#: The suffix of a file that holds why a point did not finish.
+LOST = ".lost"
 _BATCH_SECONDS, _MOST_WORKERS = 1200, 8
 
 
@@ -82,6 +85,13 @@ def batch_demand(batch: Job, cores: int, memory_mb: int | None) -> Demand:
     workers = max(1, min(len(each), _MOST_WORKERS, cores, (memory_mb or 2**40) // memory))
     seconds = sum(d.seconds for d in each) / workers
     return Demand(threads if len(each) == 1 else workers, workers * memory, seconds)
+
+
+def ended_with_losses(gather: Job, folder: Path) -> bool:
+    """Whether every point was tried, and some but not all were lost."""
+    files = {folder / point["file"] for point in gather.arguments["points"] if point["file"]}
+    missing = [path for path in files if not path.exists()]
+    return 0 < len(missing) < len(files) and all(path.with_suffix(LOST).exists() for path in missing)
 
 
 def _wanted(until: str) -> list[str]:

@@ -2,6 +2,9 @@
 
 import logging
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TextIO
 
 from snakemake.logging import logger
@@ -10,11 +13,20 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from rmm.errors import RmmError
 
 _WORTH_SHOWING = re.compile("Nothing to be done|Job stats|Terminating|Will exit|Trying to restart")
-_SAID_ALREADY = re.compile("JobFailed|Exiting because a job execution failed")
+_SAID_ALREADY = re.compile("JobFailed|Exiting because a job execution failed|Job failed, going on")
 
 
 class JobFailed(RmmError):
     """Tells Snakemake of a failure whose cause has been shown."""
+
+
+@contextmanager
+def exit_on_error() -> Iterator[None]:
+    """Snakemake would bury the message in a traceback."""
+    try:
+        yield
+    except (RmmError, OSError) as error:
+        sys.exit(f"Error: {error}")
 
 
 def warn(message: str) -> None:

@@ -29,3 +29,7 @@ PLAN.complete_rules()
 
 onsuccess:
     PLAN.finish()
+
+
+onerror:
+    PLAN.salvage()

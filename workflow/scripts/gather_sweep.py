@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rmm_workflow.jobs.sweep_plan import LOST
 from rmm_workflow.storage.store import warnings_of
 from rmm_workflow.storage.sweeps import load_point
 from rmm_workflow.storage.variables import labels, variable
@@ -17,7 +18,7 @@ def gather_sweep(
     folder: Path, points: list[dict[str, Any]], shape: list[int], typed_units: dict[str, str]
 ) -> xr.Dataset:
     """A grid gets a dimension for each key, and a list of cases the dimension `case`."""
-    results = [load_point(folder / point["file"]) if point["file"] else None for point in points]
+    results = [_stored(folder / point["file"]) if point["file"] else None for point in points]
     failures = [
         point["fault"] if result is None else str(result["failure"].values) if "failure" in result else ""
         for point, result in zip(points, results, strict=True)
@@ -46,6 +47,14 @@ def gather_sweep(
     for key, unit in typed_units.items():
         coordinates[key].attrs["user_unit"] = unit
     return sweep.assign_coords(coordinates).drop_attrs(deep=False).assign_attrs(swept=json.dumps(keys))
+
+
+def _stored(path: Path) -> xr.Dataset:
+    if not path.exists() and (note := path.with_suffix(LOST)).exists():
+        return xr.Dataset(
+            {"failure": f"not finished, and tried again in the next run: {note.read_text('utf-8')}"}
+        )
+    return load_point(path)
 
 
 def _side_by_side(results: dict[int, xr.Dataset], count: int) -> xr.Dataset:

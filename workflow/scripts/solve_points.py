@@ -10,15 +10,16 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from rmm.errors import RmmError
+from rmm.memory import TooLarge
 from rmm_workflow.jobs import locks
 from rmm_workflow.jobs.graph import Job
 from rmm_workflow.jobs.job import cause_of, compute
-from rmm_workflow.jobs.resources import TooLarge, machine_memory_mb, refuse_if_too_large
+from rmm_workflow.jobs.resources import machine_memory_mb, refuse_if_too_large
 from rmm_workflow.jobs.scripts import SCRIPTS
-from rmm_workflow.jobs.sweep_plan import POINTS, SHARED, PointWork
+from rmm_workflow.jobs.sweep_plan import LOST, POINTS, SHARED, PointWork
 from rmm_workflow.jobs.workers import side_by_side
 from rmm_workflow.storage import store
-from rmm_workflow.storage.files import ResultError
+from rmm_workflow.storage.files import ResultError, write_whole
 from rmm_workflow.storage.sweeps import save_point
 from rmm_workflow.storage.variables import dataset, labels
 
@@ -38,7 +39,9 @@ def solve_points(
     for count, (point, cause) in enumerate(
         side_by_side(partial(_store, folder, shared), missing, threads), 1
     ):
+        (note := (folder / point.file).with_suffix(LOST)).unlink(missing_ok=True)
         if cause:
+            write_whole(note, cause)
             lost.append(f"at {point.label}: {cause}")
             _log.debug("Lost the point %s", lost[-1])
         if count % step == 0 or count == len(missing):
