@@ -47,7 +47,8 @@ class MirroredProblem:
     def solve(self, moduli: Array, estimate: bool = False) -> tuple[Array, Sensitivities]:
         if not _orthotropic(moduli):
             return self._on_whole.solve(moduli, estimate)
-        answers = [reduced.solve(moduli * _EVEN, estimate) for reduced, _, _ in self._on_sectors]
+        moduli = moduli * _EVEN
+        answers = [reduced.solve(moduli, estimate) for reduced, _, _ in self._on_sectors]
         return (
             self._summed([potentials for potentials, _ in answers]),
             lambda: self._summed([sensitivities() for _, sensitivities in answers]) * _EVEN,
@@ -74,6 +75,8 @@ class MirroredProblem:
         return self._used[-1]
 
     def _summed(self, parts: list[Array]) -> Array:
+        if len(parts) == 1 and len(parts[0]) == self._cases:
+            return self._on_sectors[0][2] * parts[0]
         total = np.zeros((self._cases, self._cases, *parts[0].shape[2:]))
         for part, (_, places, copies) in zip(parts, self._on_sectors, strict=True):
             total[places] += copies * part

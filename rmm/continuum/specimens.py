@@ -54,6 +54,8 @@ class ContinuumBeam(Experiment):
         if penalty is not None and not penalty > 0:
             raise InputError(f"the penalty must be positive, not {penalty}")
         self.load, self.length = load, aspect
+        # The last C_macro and its stiffness, which a sweep or a fit asks for again and again.
+        self._macro = b"", np.nan
         edges = coupled_edges(load, coupling)
         layer = layer or (_THIN_LAYER if strains_faces(load, edges) else EDGE_LAYER)
         length = aspect / 2 if load == "three_point" else aspect
@@ -83,9 +85,7 @@ class ContinuumBeam(Experiment):
         if not len(materials):
             return np.empty((2, 0))
         potentials = self.reduced.sweep(np.array([material.moduli for material in materials]))
-        tensors = {id(material.C_macro): material.C_macro for material in materials}
-        stiffnesses = {key: macro_stiffness(self.load, C, 1, self.length) for key, C in tensors.items()}
-        macro = np.array([stiffnesses[id(material.C_macro)] for material in materials])
+        macro = np.array([self._macro_stiffness(material.C_macro) for material in materials])
         reference = {
             "rotation": macro * self.length,
             "moment": self.length / macro,
@@ -94,6 +94,11 @@ class ContinuumBeam(Experiment):
             "three_point": macro / 2,
         }
         return np.array([self._stiffness(potentials) / macro, abs(potentials[0, 0]) / reference[self.load]])
+
+    def _macro_stiffness(self, C_macro: Array) -> float:
+        if (key := np.asarray(C_macro).tobytes()) != self._macro[0]:
+            self._macro = key, macro_stiffness(self.load, C_macro, 1, self.length)
+        return self._macro[1]
 
     def _stiffness(self, potentials: Array) -> Array:
         # The potential of a unit force on the left edge with any case is −w(0).
@@ -104,7 +109,7 @@ class ContinuumBeam(Experiment):
         return {"shear": energy, "three_point": 2 * energy}.get(self.load, 1 / deflection)
 
     def _ratios(self, potentials: Array, C_macro: Array) -> Array:
-        return np.array([self._stiffness(potentials) / macro_stiffness(self.load, C_macro, 1, self.length)])
+        return np.array([self._stiffness(potentials) / self._macro_stiffness(C_macro)])
 
     def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
         energy, deflection = (sensitivities[0, case] / potentials[0, case] for case in (0, -1))
