@@ -36,7 +36,12 @@ def test_results_of_format_1_open_whole_and_redraw(tmp_path):
     assert_allclose(
         Results.read(folder).macro.C_macro / 1e9, RESOLVED["C_macro_GPa"], rtol=COARSE["tolerance"]
     )
-    snakemake(tmp_path, "regenerate-figures", study=yaml.safe_load((folder / "study.yaml").read_text()))
+    # Nor were the drawing and the measurements copied along.
+    study = yaml.safe_load((folder / "study.yaml").read_text())
+    study["cell"] = {"edge": "19 mm", "matrix": study["cell"]["matrix"], "mesh": "cell.msh"}
+    study["identification"]["measurements"] = "lab.csv"
+    assert "cell.mesh: there is no file" in snakemake(tmp_path, study=study, fails=True)
+    snakemake(tmp_path, "regenerate-figures", study=study)
     assert "Against the paper" in (folder / "report.html").read_text(encoding="utf-8")
 
 
@@ -66,6 +71,13 @@ def test_conda_environment_lists_the_projects_dependencies():
     assert as_on_pypi == {*project["dependencies"], "pip", f"python{project['requires-python']}"}
 
 
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = [path.parent for name in ("rmm", "workflow") for path in (ROOT / name).rglob("__init__.py")]
+    names = {".".join(folder.relative_to(ROOT).parts) for folder in folders}
+    assert {re.sub("^workflow", "rmm_workflow", name) for name in names} == set(listed)
+
+
 def test_kernels_know_nothing_of_the_workflow():
     imports = {
         name
@@ -75,7 +87,7 @@ def test_kernels_know_nothing_of_the_workflow():
     assert not imports & {"snakemake", "matplotlib", "xarray", "rmm_workflow"}
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_installed_package_runs_a_new_study_folder(tmp_path, route):
     source, environment, folder = tmp_path / "source", tmp_path / "environment", tmp_path / "my study"
     for name in ("rmm", "workflow"):
@@ -111,7 +123,7 @@ def test_installed_package_runs_a_new_study_folder(tmp_path, route):
     assert "nothing was written" in execute([environment / "bin" / "rmm", "init", folder], fails=True)
     assert (folder / "study.yaml").read_text().endswith("tolerance: 0.05\n")
     run = [python, "-m", "snakemake"]
-    execute([*run, "results/study/macro.nc", "--cores", "2"], cwd=folder)
+    assert len(execute([*run, "results/study/macro.nc", "--cores", "2"], cwd=folder).splitlines()) < 20
     assert result(folder, "macro", "study").symmetry == "cubic"
     assert "solve_specimen" in execute([*run, "--dry-run", "--profile", "profiles/slurm"], cwd=folder)
     shutil.copytree(DATA / "format_1", folder / "results" / "study", dirs_exist_ok=True)

@@ -41,9 +41,13 @@ def execute(job: Job, folder: Path, threads: int, log: Path) -> str:
         if not isinstance(error, RmmError | MemoryError):
             _log.debug("An unexpected error:", exc_info=True)
         return cause_of(error)
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 976.6)
-    _log.debug("Done in %.1f s with %.0f MB.", time.monotonic() - started, megabytes)
+    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    _log.debug(
+        "Done in %.1f s with %.0f MB and %.1f s of CPU time.",
+        time.monotonic() - started,
+        max(each.ru_maxrss for each in used) / (1e6 if sys.platform == "darwin" else 976.6),
+        sum(each.ru_utime + each.ru_stime for each in used),
+    )
     return ""
 
 

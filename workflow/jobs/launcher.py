@@ -9,7 +9,8 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
@@ -24,23 +25,46 @@ from rmm_workflow.jobs import scripts
 from rmm_workflow.jobs.graph import Job
 
 _THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
-_idle: list[tuple[subprocess.Popen[bytes], Connection]] = []
+# Read on import, before the path is quoted for a cluster's shell.
+_PYTHON = sys.executable
+
+
+class _Launcher:
+    """It starts by importing the `known` scripts."""
+
+    def __init__(self, known: set[str]) -> None:
+        self.known, (self.connection, far) = known, Pipe()
+        environment = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        with far:
+            command = [_PYTHON, "-P", "-m", __name__, str(far.fileno()), *sorted(known)]
+            self.process = subprocess.Popen(
+                command, env=environment, stdin=subprocess.DEVNULL, pass_fds=[far.fileno()]
+            )
+
+
+_idle: list[_Launcher] = []
+_choosing = threading.Lock()
+
+
+def prepare(*groups: Sequence[Job]) -> None:
+    """Start a launcher for each group, whose imports then pass while Snakemake plans or earlier jobs run."""
+    _idle.extend(_Launcher({name for job in jobs for name in _scripts(job)}) for jobs in groups if jobs)
 
 
 def launch(job: Job, folder: Path, threads: int, log: Path) -> str:
     """Run the job in a process of its own. Returns why it failed, or nothing."""
+    with _choosing:
+        _idle[:] = [each for each in _idle if each.process.poll() is None]
+        _idle.sort(key=lambda each: job.name in each.known)
+        launcher = _idle.pop() if _idle else _Launcher(set())
+    launcher.known |= _scripts(job)
     try:
-        process, connection = _idle.pop()
-    except IndexError:
-        process, connection = _start()
-    if process.poll() is not None:
-        return launch(job, folder, threads, log)
-    try:
-        connection.send((job, folder, threads, log))
-        cause = connection.recv()
+        launcher.connection.send((job, folder, threads, log))
+        cause = launcher.connection.recv()
     except (EOFError, OSError):
-        return death(process.wait())
-    _idle.append((process, connection))
+        return death(launcher.process.wait())
+    with _choosing:
+        _idle.append(launcher)
     return cause
 
 
@@ -68,14 +92,15 @@ def fork(work: Callable[[Connection], None], *others: Connection) -> tuple[Any, 
     return process, near
 
 
-def _start() -> tuple[subprocess.Popen[bytes], Connection]:
-    near, far = Pipe()
-    environment = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [_PYTHON, "-P", "-m", __name__, str(far.fileno())]
-    with far:
-        return subprocess.Popen(
-            command, env=environment, stdin=subprocess.DEVNULL, pass_fds=[far.fileno()]
-        ), near
+def _scripts(job: Job) -> set[str]:
+    return {job.name, *job.arguments.get("scripts", [])}
+
+
+def _import(names: Iterable[str]) -> None:
+    for name in names:
+        # The job itself reports a script that cannot be imported.
+        with suppress(Exception):
+            import_module(f"{scripts.SCRIPTS}.{name}")
 
 
 def _serve(snakemake: Connection) -> None:
@@ -85,13 +110,10 @@ def _serve(snakemake: Connection) -> None:
     from rmm_workflow.storage import store
 
     store.warm_up()
+    _import(sys.argv[2:])
     while True:
         job, folder, threads, log = snakemake.recv()
-        for name in {job.name, *job.arguments.get("scripts", [])}:
-            for module in scripts.modules(name):
-                # The job itself reports a module that it needs and cannot import.
-                with suppress(Exception):
-                    import_module(module)
+        _import(_scripts(job))
         gc.freeze()
 
         process, connection = fork(
@@ -113,9 +135,6 @@ def _work(execute: Callable[[], str], threads: int, launcher: Connection) -> Non
         threadpool_limits(threads)
     launcher.send(execute())
 
-
-# Read on import, before the path is quoted for a cluster's shell.
-_PYTHON = sys.executable
 
 if __name__ == "__main__":
     with suppress(EOFError, ConnectionError):

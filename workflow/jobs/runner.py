@@ -14,7 +14,7 @@ from rmm_workflow.jobs import resources, sweep_plan, terminal
 from rmm_workflow.jobs.cache import Cache
 from rmm_workflow.jobs.graph import Graph, Job, Stage
 from rmm_workflow.jobs.internals import Invocation
-from rmm_workflow.jobs.launcher import launch
+from rmm_workflow.jobs.launcher import launch, prepare
 from rmm_workflow.report.display import say
 from rmm_workflow.storage.files import damaged
 from rmm_workflow.study.load import LoadedStudy
@@ -58,6 +58,8 @@ class Runner:
             cache.check_writable([self.job("write_report")] if redrawing else due)
             for name in (sweep_plan.POINTS, sweep_plan.SHARED) if afresh else ():
                 shutil.rmtree(cache.folder / name, ignore_errors=True)
+            if call.local and (batches := [job for job in due if job.name == "solve_points"]):
+                prepare(batches, [job for job in due if job.sources() and call.cores > 1])
         cache.wind_clock(self._jobs)
         for warning in self._loaded.warnings:
             terminal.warn(warning)

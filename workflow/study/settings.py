@@ -2,11 +2,11 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property, reduce
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote, unquote
 
 from rmm.errors import InputError
 from rmm.loads import default_aspect
@@ -86,7 +86,7 @@ class Settings:
         if "drawing" in named:
             arguments["drawing"] = self.drawing() if stored[named["drawing"]] else None
         if "part" in wildcards:
-            name = unquote(wildcards["part"])
+            name = next(name for name in self["parts"] if _file_name(name) == wildcards["part"])
             part = {key: value for key, value in self["parts"][name].items() if key != "scales"}
             arguments |= {"part_name": name, "part": part, "scale": float(wildcards["scale"])}
             stored[f"parts.{name}"] = part
@@ -106,7 +106,7 @@ class Settings:
     def part_cases(self) -> list[dict[str, str]]:
         """The values of the wildcards `part` and `scale`."""
         parts = self._study.parts.items()
-        return [{"part": quote(name, ""), "scale": f"{k:.15g}"} for name, part in parts for k in part.scales]
+        return [{"part": _file_name(name), "scale": f"{k:.15g}"} for name, part in parts for k in part.scales]
 
     def drawing(self) -> Path | None:
         for key in ("mesh", "image"):
@@ -156,6 +156,11 @@ class Settings:
             case "parts":
                 return {name: part.dump() for name, part in study.parts.items()}
         return reduce(getattr, key.split("."), study)
+
+
+def _file_name(name: str) -> str:
+    safe = re.sub(r"[^A-Za-z0-9_]", "_", name)
+    return safe if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 def _without_constants(value: Any, is_material: bool = False) -> Any:
