@@ -8,6 +8,7 @@ from rmm.geometry.drawing.areas import warn_of_pixel_size, with_areas
 from rmm.geometry.drawing.assembly import Materials, Phases, assemble, by_label, naming, whole
 from rmm.geometry.drawing.colours import coverage
 from rmm.geometry.drawing.fitting import fitted
+from rmm.geometry.drawing.opposite_edges import joined
 from rmm.geometry.drawing.picture_file import read_picture
 from rmm.geometry.drawing.tracing import Trace, trace
 from rmm.tensors import Array
@@ -35,11 +36,13 @@ def read_image(
         materials = Materials()
         pixels = coverage(read_picture(Path(path)), by_label(phases), matrix, materials)
         traces = _without_specks(trace(pixels), pixels.main.size)
-        commonest = int(pixels.areas(count := len(materials.tensors)).argmax())
-        drawing = fitted(traces, complex(*pixels.main.shape), commonest)
-        drawing = whole(with_areas(drawing, pixels.areas(count)), mirror, stagger)
+        areas = pixels.areas(len(materials.tensors))
+        drawing = fitted(traces, complex(*pixels.main.shape), int(areas.argmax()))
+        # Joining the edges changes the areas a little, so it comes first where it can.
+        drawing = drawing if mirror else joined(drawing, stagger)
+        drawing = whole(with_areas(drawing, areas), mirror, stagger)
         cell = assemble(drawing, materials, matrix, width, height, stagger)
-        warn_of_pixel_size(drawing, count, stagger)
+        warn_of_pixel_size(drawing, len(areas), stagger)
         return cell
 
 

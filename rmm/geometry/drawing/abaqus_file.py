@@ -87,6 +87,7 @@ def read(path: Path) -> meshio.Mesh:
     sets = {
         name: [np.flatnonzero([label in members for label in labels]) for labels in blocks.values()]
         for name, members in model.sets.items()
+        if not name.startswith("_")  # Abaqus's own
     }
     return meshio.Mesh(list(model.nodes.values()), cells, cell_sets=sets)
 

@@ -6,22 +6,20 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from rmm.geometry.shapes import as_complex, as_pairs
+from rmm.geometry.sizing import ranks
 from rmm.tensors import Array, Indices
 
 Points = NDArray[np.complex128]
 LONGEST_TURN = 1.5 * np.pi
 
 
-def xy(points: ArrayLike) -> Array:
-    return np.stack([np.real(points), np.imag(points)], axis=-1)
-
-
 def coordinates(geometry: shapely.Geometry) -> Points:
-    return shapely.get_coordinates(geometry) @ np.array([1, 1j])
+    return as_complex(shapely.get_coordinates(geometry))
 
 
 def segments(starts: Points, ends: Points) -> NDArray[np.object_]:
-    return shapely.linestrings(xy(np.column_stack([starts, ends])))
+    return shapely.linestrings(as_pairs(np.column_stack([starts, ends])))
 
 
 def enclosed(points: Points) -> float:
@@ -49,7 +47,7 @@ def equal_area_turn(points: Points) -> float:
 def divide(starts: Points, ends: Points, turns: Array, counts: Indices) -> tuple[Points, Indices]:
     """Where each of an arc's `counts` equal pieces starts, and which arc that is."""
     arc = np.repeat(np.arange(len(counts)), counts)
-    t, half = (np.arange(len(arc)) - (np.cumsum(counts) - counts)[arc]) / counts[arc], turns[arc] / 2
+    t, half = ranks(counts) / counts[arc], turns[arc] / 2
     along = np.exp(1j * half * (t - 1)) * t * np.sinc(half * t / np.pi) / np.sinc(half / np.pi)
     return starts[arc] + (ends - starts)[arc] * along, arc
 
@@ -60,10 +58,11 @@ def pieces(turns: Array, step: float) -> Indices:
 
 
 def distances(points: Points, start: complex, end: complex, turn: float) -> Array:
-    """From the arc's circle or line, to first order."""
+    """From the arc's circle or line."""
     chord = end - start
     local = (points - start) * np.exp(1j * (turn / 2 - np.angle(chord)))
-    return np.abs(local.imag - np.sin(turn / 2) / abs(chord) * np.abs(local) ** 2)
+    curvature = 2 * np.sin(turn / 2) / abs(chord)
+    return np.abs(2 * local.imag - curvature * np.abs(local) ** 2) / (1 + np.abs(1j - curvature * local))
 
 
 def equal_circle(loop: Points, tolerance: ArrayLike) -> tuple[Points, Array] | None:
@@ -71,7 +70,7 @@ def equal_circle(loop: Points, tolerance: ArrayLike) -> tuple[Points, Array] | N
     area = enclosed(loop)
     if abs(area) < 1e-14:
         return None
-    centre, radius = coordinates(shapely.Polygon(xy(loop)).centroid)[0], np.sqrt(abs(area) / np.pi)
+    centre, radius = coordinates(shapely.Polygon(as_pairs(loop)).centroid)[0], np.sqrt(abs(area) / np.pi)
     if (np.abs(np.abs(loop - centre) - radius) > tolerance).any():
         return None
     sense = np.sign(area)

@@ -1,6 +1,7 @@
 """The phases' areas: kept while a picture is traced, and how much they depend on its pixels."""
 
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Collection
 from itertools import product
 
 import numpy as np
@@ -9,11 +10,14 @@ import shapely.affinity
 
 from rmm.geometry.drawing import arcs, warn
 from rmm.geometry.drawing.assembly import VOID
-from rmm.geometry.drawing.outlines import Drawing, Outline
+from rmm.geometry.drawing.outlines import Drawing
+from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Array
 
 # In pixels.
 _LARGEST_SHIFT = 0.25
+_FEW_PIXELS = 4
+_DAMPING = 0.03
 _NOTICEABLE = 0.005
 
 
@@ -26,7 +30,7 @@ def phase_areas(drawing: Drawing, count: int) -> Array:
             outline.turns
         )
         areas[[outline.left, outline.right]] += np.array([1, -1]) * (
-            exact - arcs.enclosed(arcs.coordinates(outline.line()))
+            exact - arcs.enclosed(arcs.coordinates(outline.line))
         )
     return areas
 
@@ -35,21 +39,18 @@ def with_areas(drawing: Drawing, wanted: Array) -> Drawing:
     """Each border between two phases shifted evenly, by the least that gives every phase its area."""
     contacts = _contacts(drawing, len(wanted))
     laplacian, growth, result = np.diag(contacts.sum(axis=1)) - contacts, np.zeros(len(wanted)), drawing
-    for _ in range(3):
+    for _ in range(4):
         missing = wanted - phase_areas(result, len(wanted))
-        if (np.abs(missing) <= 1e-5 * wanted).all():
+        if not drawing.outlines or (np.abs(missing) <= 1e-5 * wanted).all():
             break
         growth += np.linalg.lstsq(laplacian, missing)[0]
         shifts = np.clip(growth[:, None] - growth, -_LARGEST_SHIFT, _LARGEST_SHIFT)
-        outlines = [_shifted(old, shifts[old.left, old.right], drawing.size) for old in drawing.outlines]
-        while faulty := {
-            i for i in replace(drawing, outlines=outlines).faulty() if outlines[i] is not drawing.outlines[i]
-        }:
-            outlines = [drawing.outlines[i] if i in faulty else new for i, new in enumerate(outlines)]
-        result = replace(drawing, outlines=outlines)
-    if (
-        lost := np.abs(phase_areas(result, len(wanted)) - wanted) / np.maximum(wanted, 1)
-    ).max() > _NOTICEABLE:
+        held = set[int]()
+        while faulty := (result := _shifted(drawing, shifts, held)).faulty() - held:
+            held |= faulty
+    lost = np.abs(phase_areas(result, len(wanted)) - wanted)
+    lost = np.where(lost > _FEW_PIXELS, lost, 0) / np.maximum(wanted, 1)
+    if lost.max() > _NOTICEABLE:
         warn(
             f"A phase's traced area is {100 * lost.max():.1f} % off its area in the picture, "
             "which has details thinner than a pixel. Use a finer picture."
@@ -61,22 +62,27 @@ def _contacts(drawing: Drawing, count: int) -> Array:
     """The length of the border between each two phases."""
     contacts = np.zeros((count, count))
     for outline in drawing.outlines:
-        contacts[outline.left, outline.right] += outline.line().length
+        contacts[outline.left, outline.right] += outline.line.length
     return contacts + contacts.T
 
 
-def _shifted(outline: Outline, shift: float, size: complex) -> Outline:
-    """Moved to its right. Junctions stay, and ends on the frame slide along it."""
-    leaving, arriving = outline.tangents()
-    before, after = -1j * np.append(arriving[-1], arriving), -1j * np.append(leaving, leaving[0])
-    steps = (before + after) / np.maximum(1 + (before.conj() * after).real, 0.25)
-    if not outline.closed or outline.vertices[0] == np.round(outline.vertices[0]):
-        for end, normal in ((0, after[0]), (-1, before[-1])):
-            x, y = outline.vertices[end].real, outline.vertices[end].imag
-            along = (x in (0, size.real)) * 1j + (y in (0, size.imag))
-            slope = (normal * np.conj(along)).real
-            steps[end] = along / slope if abs(along) == 1 and abs(slope) > 0.2 and not outline.closed else 0
-    return replace(outline, vertices=outline.vertices + shift * steps)
+def _shifted(drawing: Drawing, shifts: Array, held: Collection[int] = ()) -> Drawing:
+    """Each outline but those `held` moved to its right by shifts[left, right]. Ends slide along the frame."""
+    demands = defaultdict(list)
+    for outline in drawing.outlines:
+        for vertices, tangents in zip(
+            (outline.vertices[:-1], outline.vertices[1:]), outline.tangents(), strict=True
+        ):
+            for vertex, tangent in zip(vertices.tolist(), tangents.tolist(), strict=True):
+                demands[vertex].append((tangent.imag, -tangent.real, shifts[outline.left, outline.right]))
+    # Least squares, damped where the sides at a vertex leave a direction open.
+    normal = np.array([np.transpose(rows) @ rows for rows in demands.values()])
+    points = as_pairs(np.array(list(demands)))
+    free = (points != 0) & (points != as_pairs(np.array(drawing.size)))
+    free[np.isin(list(demands), [vertex for i in held for vertex in drawing.outlines[i].vertices])] = False
+    matrices = normal[:, :2, :2] * free[:, None] * free[:, :, None] + _DAMPING * np.eye(2)
+    points += np.linalg.solve(matrices, normal[:, :2, 2:] * free[:, :, None])[..., 0]
+    return drawing.moved(dict(zip(demands, as_complex(points), strict=True)))
 
 
 def warn_of_pixel_size(drawing: Drawing, count: int, stagger: bool) -> None:

@@ -13,7 +13,7 @@ from rmm.geometry.cell import Cell, Inclusion
 from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.opposite_edges import joined, warn_of_mismatch
 from rmm.geometry.drawing.outlines import Drawing, on_frame, require_few_sides
-from rmm.geometry.shapes import Region
+from rmm.geometry.shapes import Region, as_pairs
 from rmm.tensors import Array
 
 VOID = 0
@@ -85,12 +85,12 @@ def assemble(
         points = sides.divided(np.full(len(sides.turns), 2)).vertices.tolist()
         middles |= {frozenset(points[i : i + 3 : 2]): points[i + 1] for i in range(0, len(points) - 1, 2)}
     vertices = np.array([vertex for side in middles for vertex in side])
-    scale = np.array([width, height]) / arcs.xy(drawing.size)
+    scale = np.array([width, height]) / as_pairs(np.array(drawing.size))
     inclusions = []
     for face, phase in drawing.faces:
         if phase != background:
             loops = (_loop(ring, vertices, middles, drawing.size) for ring in shapely.get_rings(face))
-            region = Region(tuple(arcs.xy(loop - drawing.size / 2) * scale for loop in loops))
+            region = Region(tuple(as_pairs(loop - drawing.size / 2) * scale for loop in loops))
             inclusions.append(Inclusion(region, materials.tensors[phase]))
     return Cell(height, materials.tensors[background], inclusions, width=width, stagger=stagger)
 
@@ -115,7 +115,9 @@ def _dimensions(drawing: Drawing, width: float | None, height: float | None) -> 
     if width is None:
         return height * aspect, height
     # Rounded dimensions and whole pixels stretch a drawing a little.
-    if abs(width / height / aspect - 1) > max(2e-3, 2 * drawing.precision / min(arcs.xy(drawing.size))):
+    if abs(width / height / aspect - 1) > max(
+        2e-3, 2 * drawing.precision / min(as_pairs(np.array(drawing.size)))
+    ):
         shape = "must be a square" if width == height else f"is given as {width / height:.5g} times"
         raise InputError(
             f"it is {aspect:.5g} times as wide as high, but the cell {shape}: "

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, product
 
 import numpy as np
+from scipy.optimize import nnls
 
 from rmm.errors import InputError
 from rmm.geometry.drawing import warn
@@ -18,7 +19,7 @@ _SAME = 0.05
 _OVERSHOOT = 0.25
 # In pixels: how far an edge may be blurred to either side.
 _BLUR = 4
-_MOST_BLENDS = 1_000_000
+_MOST_BLENDS, _MOST_MIXTURES = 1_000_000, 10_000
 _NONE = 255
 
 
@@ -97,17 +98,25 @@ def _unmix(picture: Picture, listed: Array) -> tuple[Coverage, Mask]:
     neighbours = (distance < 2 * _BLUR).sum(axis=0)
     junction = (distance <= _BLUR).sum(axis=0) > 2
     explained = ((misfit <= 2 * same) & (neighbours > 0)) | (junction & (misfit < 0.5))
+    doubtful = np.flatnonzero(~explained & (neighbours > 0))
+    rows, row = np.unique(picture.pixels[x[doubtful], y[doubtful]], return_inverse=True)
+    if len(rows) <= _MOST_MIXTURES:
+        # Beside a thin feature, a junction's third phase may fill no pixel of its own.
+        explained[doubtful] = np.array([nnls(listed.T, picture.colours[r])[1] <= same for r in rows], bool)[
+            row
+        ]
     unlisted[x[explained], y[explained]] = False
     main[x, y], other[x, y] = pair
     return Coverage(main, other, share), unlisted
 
 
 def _distances(cores: Array, x: Array, y: Array, count: int) -> Array:
-    """From the pixels (x, y) to each phase, or twice the widest blur where it is further than that blur."""
-    padded, columns = np.pad(np.minimum(cores, count), _BLUR, "edge"), np.arange(len(x))
+    """From the pixels (x, y) to each phase: twice the widest blur if beyond it, and more if it is nowhere."""
+    padded, columns = np.pad(np.minimum(cores, count), _BLUR, "wrap"), np.arange(len(x))
     distance = np.full((count + 1, len(x)), 2 * _BLUR, dtype=np.uint8)
-    for i, j in sorted(product(range(-_BLUR, _BLUR + 1), repeat=2), key=lambda step: -np.hypot(*step)):
+    for i, j in sorted(product(range(-_BLUR, _BLUR + 1), repeat=2), key=lambda step: -abs(complex(*step))):
         distance[padded[x + _BLUR + i, y + _BLUR + j], columns] = round(np.hypot(i, j))
+    distance[[phase for phase in range(count) if phase not in padded]] *= 2
     return distance[:-1]
 
 

@@ -9,39 +9,67 @@ import shapely
 from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.curves import Curve, between, meeting
 from rmm.geometry.drawing.outlines import MOST_SIDES, Drawing, Outline, on_frame, require_few_sides
-from rmm.geometry.drawing.pieces import CORNER_REACH, Piece, divide
+from rmm.geometry.drawing.pieces import CORNER_REACH, Piece, corner, divide
 from rmm.geometry.drawing.tracing import Trace
+from rmm.geometry.shapes import as_pairs
 
 # In pixels. A border without blends scatters by half a pixel about the line that was drawn.
 _SHARP, _BLENDED = 0.7, 0.35
 _PRECISION = 0.6
-# An outline that strays or crosses another is fitted again with this share of the tolerance.
-_ATTEMPTS = (1.0, 0.6)
+# An outline that strays or crosses another is fitted again with the next share of the tolerance,
+# and after that it is a polygon through ever more of its points.
+_FITS, _POLYGONS = (1.0, 0.8, 0.6), (1.0, 0.5, 0.01)
+_SHORT = 12
 _LONGEST_SLIDE = 15
 
 
 def fitted(traces: list[Trace], size: complex, filling: int) -> Drawing:
     """What cannot be fitted follows the pixels."""
-    rough = shapely.simplify([shapely.LineString(arcs.xy(trace.path())) for trace in traces], 2)
-    if (least := int(np.maximum(shapely.get_num_points(rough) - 1, 1).sum()) // 2) > MOST_SIDES:
-        require_few_sides(least)
-    attempts, pieces, redo = [0] * len(traces), dict[int, list[Piece]](), set(range(len(traces)))
+    if (estimate := sum(map(_estimated_sides, traces))) > 1.3 * MOST_SIDES:
+        require_few_sides(round(estimate))
+    attempts, pieces, astray = [0] * len(traces), dict[int, list[Piece]](), set[int]()
+    outlines = {i: trace.corners() for i, trace in enumerate(traces) if trace.exact}
+    open_to_change = redo = set(range(len(traces))) - outlines.keys()
     while True:
-        for i in sorted(redo):
-            pieces.pop(i, None)
-            if not traces[i].exact and attempts[i] < len(_ATTEMPTS):
-                tolerance = _ATTEMPTS[attempts[i]] * (_BLENDED if traces[i].blended else _SHARP)
-                circle = traces[i].is_loop and arcs.equal_circle(traces[i].path(), tolerance)
-                pieces[i] = [] if circle else divide(traces[i], tolerance)
-        require_few_sides(sum(map(len, pieces.values())))
+        for i in redo:
+            trace = traces[i]
+            tolerance = (*_FITS, *_POLYGONS)[attempts[i]] * _tolerance(trace)
+            if attempts[i] < len(_FITS):
+                circle = trace.is_loop and arcs.equal_circle(trace.path(), tolerance)
+                pieces[i] = [] if circle else divide(trace, tolerance)
+            else:
+                pieces.pop(i, None)
+                outlines[i] = trace.through(arcs.coordinates(_line(trace).simplify(tolerance)))
         ends = _ends(traces, pieces, size)
-        outlines = [_outline(trace, pieces.get(i), ends) for i, trace in enumerate(traces)]
-        drawing = Drawing(outlines, size, _PRECISION, filling)
-        redo = (drawing.faulty() | {i for i in pieces if _strays(outlines[i], traces[i])}) & pieces.keys()
+        changed = [i for i in pieces if i in redo or not traces[i].is_loop]
+        outlines |= {i: _outline(traces[i], pieces[i], ends) for i in changed}
+        require_few_sides(sum(outline.sides for outline in outlines.values()))
+        drawing = Drawing([outlines[i] for i in range(len(traces))], size, _PRECISION, filling)
+        astray = (astray - redo - set(changed)) | {
+            i for i in changed if _strays(outlines[i], traces[i], attempts[i])
+        }
+        redo = (drawing.faulty() | astray) & open_to_change
         if not redo:
             return drawing
+        # Short outlines give way first, as they add few sides.
+        redo = {i for i in redo if len(traces[i].points) < _SHORT} or redo
         for i in redo:
             attempts[i] += 1
+        open_to_change = open_to_change - {i for i in redo if attempts[i] == len(_FITS + _POLYGONS) - 1}
+
+
+def _estimated_sides(trace: Trace) -> float:
+    """One for each corner of a rough polygon, and for each 45° by which it curves. Far quicker than a fit."""
+    steps = np.diff(arcs.coordinates(_line(trace).simplify(1.2)))
+    return 1 + np.minimum(np.abs(np.angle(steps[1:] * steps[:-1].conj())) / np.radians(45), 1).sum()
+
+
+def _tolerance(trace: Trace) -> float:
+    return _BLENDED if trace.blended else _SHARP
+
+
+def _line(trace: Trace) -> shapely.LineString:
+    return shapely.LineString(as_pairs(trace.path()))
 
 
 def _ends(traces: list[Trace], pieces: dict[int, list[Piece]], size: complex) -> dict[complex, complex]:
@@ -49,9 +77,9 @@ def _ends(traces: list[Trace], pieces: dict[int, list[Piece]], size: complex) ->
     curves, held = defaultdict(list), set()
     for i, trace in enumerate(traces):
         for end in () if trace.is_loop else (0, -1):
-            if i not in pieces:
+            if i not in pieces or len(trace.points) < 4:
                 held.add(trace.staircase.vertices[end])
-            elif len(pieces[i][end].points) > 1:
+            elif len(pieces[i][end].points) > 2:
                 curves[trace.staircase.vertices[end]].append(pieces[i][end].curve)
     moved = {}
     for node, meet in curves.items():
@@ -82,11 +110,7 @@ def _slid(curve: Curve, end: complex, size: complex) -> complex | None:
     return end - along * start + along * reached
 
 
-def _outline(trace: Trace, pieces: list[Piece] | None, ends: dict[complex, complex]) -> Outline:
-    if trace.exact:
-        return trace.corners()
-    if pieces is None:
-        return trace.through(arcs.coordinates(shapely.LineString(arcs.xy(trace.path())).simplify(0.01)))
+def _outline(trace: Trace, pieces: list[Piece], ends: dict[complex, complex]) -> Outline:
     if not pieces and (circle := arcs.equal_circle(trace.path(), np.inf)):
         return trace.through(*circle)
     joints = [_joint(before, after) for before, after in pairwise(pieces)]
@@ -109,19 +133,20 @@ def _joint(before: Piece, after: Piece) -> list[complex]:
     curves = [piece.curve for piece in (before, after) if len(piece.points) > 1]
     if len(curves) < 2:
         return [near]
-    if (corner := meeting(curves, near, CORNER_REACH)) is not None:
-        return [corner]
+    if (crossing := corner(before, after, np.array([before.points[-1], near, after.points[0]]))) is not None:
+        return [crossing]
     apart = [between([curve], near) for curve in curves]
     arriving, leaving = before.points[-4:], after.points[:4]
     onward = ((arriving[-1] - arriving[0]).conj() * (leaving[-1] - leaving[0])).real > 0
     return [between(curves, near)] if abs(apart[0] - apart[1]) < (2 if onward else 1) * _SHARP else apart
 
 
-def _strays(outline: Outline, trace: Trace) -> bool:
-    """Whether any point is over a pixel from the outline, or the outline leaves the points, corners apart."""
-    line, path = outline.line(), shapely.LineString(arcs.xy(trace.path()))
+def _strays(outline: Outline, trace: Trace, attempt: int) -> bool:
+    """Whether a point is too far from the outline, or the outline leaves the points, corners apart."""
+    allowed = 1 if attempt == len(_FITS) - 1 else 0.2 + _tolerance(trace)
+    line, path = outline.line, _line(trace)
     shapely.prepare([line, path])
     return not (
-        shapely.dwithin(line, shapely.points(arcs.xy(trace.points)), 1).all()
+        shapely.dwithin(line, shapely.points(as_pairs(trace.points)), allowed).all()
         and shapely.dwithin(path, shapely.points(shapely.get_coordinates(line)[1:-1]), CORNER_REACH).all()
     )

@@ -14,9 +14,14 @@ import meshio
 import numpy as np
 
 from rmm.errors import InputError
+from rmm.geometry.drawing import warn
 
 _HEADER = re.compile(rb"\$MeshFormat\s+(\S+)\s+([01])")
 _NAME = re.compile(r'^\s*2\s+(\d+)\s+"(.*)"', re.M)
+_GROUPS_LOST = (
+    'No element is in the physical groups that the mesh names: in format 2.2, "save all" drops them. '
+    "Its phases are the numbers of its surfaces instead. Save it in format 4.1 to keep the names."
+)
 
 
 def read(path: Path) -> meshio.Mesh:
@@ -39,13 +44,16 @@ def read(path: Path) -> meshio.Mesh:
         tags = mesh.cell_data.get("gmsh:physical", [])
         groups = {tag: [tag] for block in tags for tag in np.unique(block).tolist() if tag}
     names = dict(_NAME.findall(_section(content, "PhysicalNames").decode(errors="replace")))
-    sets = {}
-    for number, members in groups.items():
-        for name in (names.get(str(number), str(number)), str(number)):
-            chosen = [np.flatnonzero(np.isin(block, members)) for block in tags]
-            sets[name] = list(map(np.union1d, sets.get(name, chosen), chosen))
+    members = {str(number): found for number, found in groups.items() if str(number) not in names.values()}
+    for number, name in names.items():
+        members[name] = members.get(name, []) + groups.get(int(number), [])
+    sets = {
+        name: [np.flatnonzero(np.isin(block, found)) for block in tags] for name, found in members.items()
+    }
     surfaces = mesh.cell_data.get("gmsh:geometrical")
     named = any(len(c) and b.dim == 2 for s in sets.values() for c, b in zip(s, mesh.cells, strict=True))
+    if names and not named:
+        warn(_GROUPS_LOST)
     data = {"surface": surfaces} if surfaces and not named else {}
     return meshio.Mesh(mesh.points, mesh.cells, cell_data=data, cell_sets=sets)
 

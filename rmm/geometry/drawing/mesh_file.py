@@ -1,8 +1,6 @@
 """A mesh file of any format, as the sides of its plane elements and the labels that they carry."""
 
-import io
 import re
-from contextlib import redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,16 +8,11 @@ import meshio
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.drawing import abaqus_file, gmsh_file
 from rmm.geometry.drawing.arcs import Points
+from rmm.geometry.drawing.mesh_formats import read_any
+from rmm.geometry.shapes import as_complex
 from rmm.tensors import Array, Indices, Mask
 
-_CONVERT = "convert it with `meshio convert FILE cell.vtu`, or open it in Gmsh and export a .msh file"
-_MESH_IT = "mesh it with `gmsh -2 -order 2 FILE -o cell.msh` and give that file"
-_GEOMETRIES = (".geo", ".geo_unrolled", ".step", ".stp", ".iges", ".igs", ".brep")
-_OWN_READERS = {"abaqus": abaqus_file, "gmsh": gmsh_file}
-# Of these formats meshio reads only volumes, or nothing.
-_NOT_PLANE = ("svg", "tetgen", "cgns", "flac3d")
 _LIKELY_LABEL = re.compile("phys|phase|mat|ref|tag|region|domain|block|entity", re.I)
 _MOST_LABELS = 1000
 Groups = dict[str, Mask]
@@ -42,7 +35,7 @@ class Elements:
 
 
 def read_elements(path: Path) -> Elements:
-    mesh = _read(path)
+    mesh = read_any(path)
     if any(block.dim == 3 and len(block) for block in mesh.cells):
         raise InputError("it holds volume elements, but a cell is a two-dimensional mesh")
     plane = [i for i, block in enumerate(mesh.cells) if block.dim == 2 and len(block)]
@@ -58,44 +51,12 @@ def read_elements(path: Path) -> Elements:
     spans = np.ptp(nodes[used], axis=0)
     if spans[2:].sum() > 1e-5 * spans.max() or not spans[:2].all():
         raise InputError("it does not lie in the x-y plane")
-    points = nodes[:, 0] + 1j * nodes[:, 1]
+    points = as_complex(nodes)
     sides = [_sides(mesh.cells[i], points) for i in plane]
     starts, ends, turns = (np.concatenate([block[k].ravel() for block in sides]) for k in range(3))
     counts = np.concatenate([np.full(*block[0].shape) for block in sides])
     owners = np.repeat(np.arange(len(counts)), counts)
     return Elements(points, starts, ends, turns, owners, _groupings(mesh, plane))
-
-
-def _read(path: Path) -> meshio.Mesh:
-    name = path.name.lower()
-    if name.endswith(_GEOMETRIES):
-        raise InputError(f"it is a geometry or a script for one, which is never run here: {_MESH_IT}")
-    if name.endswith((".png", ".tif", ".tiff")):
-        raise InputError("it is a picture: give it as `image`, not as `mesh`")
-    with path.open("rb") as file:
-        opening = file.read(1000)
-    formats = [f for end, known in meshio.extension_to_filetypes.items() if name.endswith(end) for f in known]
-    if b"$MeshFormat" in opening or name.endswith(".msh"):
-        formats = ["ansys" if opening.lstrip().startswith(b"(") else "gmsh"]
-    if not formats or formats[0] in _NOT_PLANE:
-        raise InputError(
-            f"its suffix is of no known format for plane meshes, such as .msh, .inp, .mesh, .vtk, .vtu or .xdmf: "
-            f"{_CONVERT}"
-        )
-    # meshio.read would end the process on a bad file, so its readers are called directly.
-    reader = _OWN_READERS.get(formats[0]) or getattr(meshio, formats[0].removesuffix("-xml"))
-    try:
-        with redirect_stderr(io.StringIO()), np.errstate(all="ignore"):
-            return reader.read(path if formats[0] in _OWN_READERS else str(path))
-    except ImportError as error:
-        raise InputError(
-            f"this format needs the package {error.name}: install that, or {_CONVERT}"
-        ) from error
-    except Exception as error:  # meshio's parsers fail in many ways
-        cause = error if isinstance(error, InputError) else repr(error)[:200]
-        raise InputError(
-            f"it cannot be read as a mesh in {formats[0]} format ({cause}). Export it again, or {_CONVERT}"
-        ) from error
 
 
 def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, Array]:
@@ -118,11 +79,13 @@ def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, A
 
 def _groupings(mesh: meshio.Mesh, plane: list[int]) -> list[Groups]:
     """The named sets, and then each array of whole numbers, the likeliest to mean a phase first."""
-    sets = {}
+    sets: Groups = {}
     for name, blocks in mesh.cell_sets.items():
         mask = np.concatenate([np.isin(np.arange(len(mesh.cells[i])), blocks[i]) for i in plane])
         if mask.any():
             sets[name.casefold()] = mask | sets.get(name.casefold(), False)
+    if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():
+        sets["ungrouped"] = rest | sets.get("ungrouped", False)
     groupings = [sets] if sets else []
     names = {int(v[0]): [k] for k, v in mesh.field_data.items() if np.shape(v) == (2,) and v[1] == 2}
     names |= getattr(mesh, "cell_tags", {})

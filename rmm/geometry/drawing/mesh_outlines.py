@@ -9,6 +9,7 @@ from rmm.geometry.drawing.assembly import VOID
 from rmm.geometry.drawing.mesh_sides import Sides, twin_steps
 from rmm.geometry.drawing.outlines import Drawing, Outline, enclosed_faces, link, on_frame
 from rmm.geometry.drawing.slits import SLIT_WIDTH
+from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Indices
 
 # In cell heights: the mean width of the gaps that two separate meshes of one curve leave between them.
@@ -30,7 +31,7 @@ def mesh_drawing(sides: Sides, slits: list[shapely.Polygon]) -> Drawing:
     within = shapely.contains_xy(empty.frame, inside.real, inside.imag)
     faces, inside = faces[within], inside[within]
     filled = _fill(faces, inside, starts, ends, phases)
-    filled[shapely.STRtree(slits).query(shapely.points(arcs.xy(inside)), "within")[0]] = VOID
+    filled[shapely.STRtree(slits).query(shapely.points(as_pairs(inside)), "within")[0]] = VOID
     return Drawing(_between(faces, filled, sides.size), sides.size, empty.precision, int(filled[0]))
 
 
@@ -57,7 +58,7 @@ def _fill(faces: np.ndarray, inside: Points, starts: Points, ends: Points, phase
 def _between(faces: np.ndarray, phases: Indices, size: complex) -> list[Outline]:
     rings, face = shapely.get_rings(faces, return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
-    points, node = np.unique(xy @ np.array([1, 1j]), return_inverse=True)
+    points, node = np.unique(as_complex(xy), return_inverse=True)
     step = np.flatnonzero(np.diff(ring) == 0)
     starts, ends, left = node[step], node[step + 1], phases[face[ring[step]]]
     twins = twin_steps(starts, ends)

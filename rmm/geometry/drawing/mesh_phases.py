@@ -79,7 +79,7 @@ def _distinct(groups: Groups) -> Groups:
 
 def _mismatch(groups: Groups, names: Iterable[str]) -> InputError:
     has = f"has the phases {_listing(_distinct(groups))}" if groups else "names no phases"
-    return InputError(f"it {has}, which does not match those given: check {_listing(names)}")
+    return InputError(f"it {has}, so `phases` does not fit: check {_listing(names)}")
 
 
 def _listing(names: Iterable[str]) -> str:

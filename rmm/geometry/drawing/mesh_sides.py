@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.arcs import Points
 from rmm.geometry.drawing.mesh_file import Elements
+from rmm.geometry.mesh import components
+from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Array, Indices, Mask
 
 _DEGREES_A_STEP = 1
@@ -45,8 +45,8 @@ def outer_sides(elements: Elements, phases: Indices) -> Sides:
     starts, ends, turns, owners, free = starts[kept], ends[kept], turns[kept], owners[kept], twins[kept] < 0
     nodes, index = np.unique([starts, ends], return_inverse=True)
     points, size, precision = _framed(elements.points[nodes])
-    close = KDTree(arcs.xy(points)).query_pairs(precision, output_type="ndarray")
-    welded = components(*close.T, len(points))
+    close = KDTree(as_pairs(points)).query_pairs(precision, output_type="ndarray")
+    welded = components(close[:, 0], close[:, 1], len(points))
     points = points[np.unique(welded, return_index=True)[1]]
     starts, ends = welded[index.reshape(2, -1)]
     doubled = free & (np.bincount(welded)[[starts, ends]] > 1).any(axis=0)
@@ -58,11 +58,6 @@ def outer_sides(elements: Elements, phases: Indices) -> Sides:
     side = side[piece]
     owners, twins = owners[side], twin_steps(starts, ends)
     return Sides(points, starts, ends, phases[owners], bodies[owners], doubled[side], twins, size, precision)
-
-
-def components(first: Indices, second: Indices, count: int) -> Indices:
-    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.intp)
 
 
 def twin_steps(starts: Indices, ends: Indices) -> Indices:
@@ -92,14 +87,14 @@ def _anticlockwise(elements: Elements, kept: Mask) -> tuple[Indices, Indices, Ar
 
 def _framed(points: Points) -> tuple[Points, complex, float]:
     """Scaled to unit height, with the nodes that only rounding keeps off the frame put on it."""
-    xy = arcs.xy(points)
+    xy = as_pairs(points)
     height = np.ptp(xy[:, 1])
     # Files keep as few as six digits, and the further from the origin, the fewer of those describe the cell.
     precision = float(np.clip(1e-5 * np.abs(xy).max() / height, 1e-5, 1e-4))
     xy = (xy - xy.min(axis=0)) / height
     size = np.array([1.0 if abs(xy[:, 0].max() - 1) < precision else xy[:, 0].max(), 1.0])
     xy = np.where(xy < precision, 0, np.where(xy > size - precision, size, xy))
-    return xy[:, 0] + 1j * xy[:, 1], complex(*size), precision
+    return as_complex(xy), complex(*size), precision
 
 
 def _straightened(
@@ -125,7 +120,7 @@ def _split_at_hanging_nodes(
     """The steps divided at the nodes that lie on them, and the step that each piece is of."""
     lone = np.flatnonzero(twin_steps(starts, ends) < 0)
     nodes = np.unique(starts[lone])
-    tree = shapely.STRtree(shapely.points(arcs.xy(points[nodes])))
+    tree = shapely.STRtree(shapely.points(as_pairs(points[nodes])))
     step, node = tree.query(arcs.segments(points[starts[lone]], points[ends[lone]]), "dwithin", precision)
     step, node = lone[step], nodes[node]
     along = ((points[node] - points[starts[step]]) / (points[ends[step]] - points[starts[step]])).real

@@ -1,14 +1,15 @@
 """Where a drawing meets its copies: outlines that nearly continue are joined, and the rest is reported."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
-from rmm.geometry.drawing import arcs, warn
+from rmm.geometry.drawing import warn
 from rmm.geometry.drawing.arcs import Points
 from rmm.geometry.drawing.outlines import Drawing
+from rmm.geometry.shapes import as_pairs
 from rmm.tensors import Indices
 
 _SAMPLES = 2000
@@ -32,11 +33,7 @@ def joined(drawing: Drawing, stagger: bool) -> Drawing:
                 if np.abs(gaps[:, j]).argmin() == i and abs(gaps[i, j]) / 2 * sine <= drawing.precision:
                     moved[low[i]] = low[i] + along * gaps[i, j] / 2
                     moved[high[j]] = high[j] - along * gaps[i, j] / 2
-    outlines = [
-        replace(outline, vertices=np.array([moved.get(vertex, vertex) for vertex in outline.vertices]))
-        for outline in drawing.outlines
-    ]
-    result = replace(drawing, outlines=outlines)
+    result = drawing.moved(moved)
     return drawing if result.faulty() else result
 
 
@@ -56,17 +53,8 @@ def _ends(
 
 
 def warn_of_mismatch(drawing: Drawing, stagger: bool, mirror: bool) -> None:
-    width, height = drawing.size.real, drawing.size.imag
-    steps, inset = (np.arange(_SAMPLES) + 0.5) / _SAMPLES, 1e-9 * height
-    left, right = (_phases_at(drawing, x + 1j * steps * height) for x in (inset, width - inset))
-    bottom, top = (_phases_at(drawing, steps * width + 1j * y) for y in (inset, height - inset))
-
-    def differing(low: Indices, high: Indices, length: float) -> float:
-        share = float(np.mean(low != high))
-        return share if share > max(4 * drawing.precision / length, 2 / _SAMPLES) else 0.0
-
-    rows = [differing(bottom, np.roll(top, shift), width) for shift in (0, _SAMPLES // 2)]
-    shares = {"left and right": differing(left, right, height), "bottom and top": rows[stagger]}
+    rows = [_mismatch(drawing, 1, shift) for shift in (0, _SAMPLES // 2)]
+    shares = {"left and right": _mismatch(drawing, 1j, 0), "bottom and top": rows[stagger]}
     if not any(shares.values()):
         return
     where = ", and ".join(f"{name} over {100 * share:.1f} %" for name, share in shares.items() if share)
@@ -82,9 +70,25 @@ def warn_of_mismatch(drawing: Drawing, stagger: bool, mirror: bool) -> None:
     )
 
 
+def _mismatch(drawing: Drawing, along: complex, shift: int) -> float:
+    """The share of the two edges in the direction `along` on which they differ, one rolled by `shift` samples."""
+    across, (length, depth) = 1j / along, np.abs(as_pairs(np.array(drawing.size / along)))
+    edge = along * length * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    at_edge, inside = (
+        _phases_at(drawing, edge + across * inset)
+        != np.roll(_phases_at(drawing, edge + across * (depth - inset)), shift)
+        for inset in (1e-9 * depth, 3 * drawing.precision)
+    )
+    # A shape that only grazes the edge differs on a much longer stretch just inside it.
+    stretches = ndimage.label(at_edge | inside)[0]
+    counts = np.bincount(stretches, at_edge)
+    least = np.maximum(0.6 * np.bincount(stretches), _SAMPLES * 4 * drawing.precision / length)
+    return float(counts[counts > np.maximum(least, 2)].sum() / _SAMPLES)
+
+
 def _phases_at(drawing: Drawing, points: Points) -> Indices:
     faces, phases = zip(*drawing.faces, strict=True)
-    face, point = shapely.STRtree(shapely.points(arcs.xy(points))).query(faces, predicate="intersects")
+    face, point = shapely.STRtree(shapely.points(as_pairs(points))).query(faces, predicate="intersects")
     found = np.zeros(len(points), dtype=np.intp)
     found[point] = np.array(phases)[face]
     return found

@@ -1,6 +1,6 @@
 """A drawing as the outlines between its phases. Neighbours share one outline, so they leave no gap."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +11,7 @@ import shapely
 from rmm.errors import InputError
 from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.arcs import Points
+from rmm.geometry.shapes import as_pairs
 from rmm.tensors import Array, Indices, Mask
 
 MOST_SIDES = 3000
@@ -41,16 +42,21 @@ class Outline:
         return np.maximum(counts, 2) if len(counts) == 1 and self.turns[0] else counts
 
     def divided(self, counts: Indices) -> "Outline":
+        if counts.max() == 1:
+            return self
         starts, arc = arcs.divide(self.vertices[:-1], self.vertices[1:], self.turns, counts)
         return replace(self, vertices=np.append(starts, self.vertices[-1]), turns=(self.turns / counts)[arc])
 
     def in_sides(self) -> "Outline":
         return self.divided(self._counts())
 
+    @cached_property
     def line(self) -> shapely.LineString:
         """A close polyline, which passes through the vertices of `in_sides`."""
         sides = self.in_sides()
-        return shapely.LineString(arcs.xy(sides.divided(arcs.pieces(sides.turns, _DEGREES_A_STEP)).vertices))
+        return shapely.linestrings(
+            as_pairs(sides.divided(arcs.pieces(sides.turns, _DEGREES_A_STEP)).vertices)
+        )
 
     def tangents(self) -> tuple[Points, Points]:
         """The directions in which each arc starts and ends."""
@@ -80,9 +86,17 @@ class Drawing:
                 outlines.append(Outline(vertices, x * y * old.turns, *(old.left, old.right)[:: x * y]))
         return replace(self, outlines=outlines, size=2 * self.size)
 
+    def moved(self, places: Mapping[complex, complex]) -> "Drawing":
+        """With those vertices in new places, and each arc turning as before."""
+        outlines = [
+            replace(outline, vertices=np.array([places.get(vertex, vertex) for vertex in outline.vertices]))
+            for outline in self.outlines
+        ]
+        return replace(self, outlines=outlines)
+
     def faulty(self) -> set[int]:
         """The outlines that leave the frame, or meet themselves or others anywhere but at their ends."""
-        lines = np.array([outline.line() for outline in self.outlines], dtype=object)
+        lines = np.array([outline.line for outline in self.outlines], dtype=object)
         inside = shapely.relate_pattern(lines, self.frame, "TFF******")
         found = set(np.flatnonzero(~(shapely.is_simple(lines) & inside)).tolist())
         for i, j in shapely.STRtree(lines).query(lines, predicate="intersects").T:
@@ -97,8 +111,8 @@ class Drawing:
     @cached_property
     def faces(self) -> list[tuple[shapely.Polygon, int]]:
         """The connected areas, anticlockwise, and the phase of each."""
-        lines = [outline.line() for outline in self.outlines]
-        on_left = {}
+        lines = [outline.line for outline in self.outlines]
+        on_left: dict[tuple[complex, complex], int] = {}
         for outline, line in zip(self.outlines, lines, strict=True):
             points = arcs.coordinates(line).tolist()
             on_left |= {(points[0], points[1]): outline.left, (points[1], points[0]): outline.right}
@@ -144,6 +158,6 @@ def link(starts: Indices, ends: Indices, stops: Indices) -> Iterator[tuple[Indic
 def require_few_sides(sides: int) -> None:
     if sides > MOST_SIDES:
         raise InputError(
-            f"its outlines need at least {sides} sides, above the limit of {MOST_SIDES}: "
+            f"its outlines need about {sides} sides, above the limit of {MOST_SIDES}: "
             "smooth ragged outlines, or draw a cell with fewer features"
         )

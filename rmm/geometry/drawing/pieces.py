@@ -8,6 +8,7 @@ from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.arcs import Points
 from rmm.geometry.drawing.curves import Curve, best_break, fit_curve, meeting
 from rmm.geometry.drawing.tracing import Trace
+from rmm.tensors import Array
 
 # In pixels: how far a corner may lie from the pixels that blunt it.
 CORNER_REACH = 2.5
@@ -30,17 +31,28 @@ def divide(trace: Trace, tolerance: float) -> list[Piece]:
     else:
         runs = _runs(points, tolerance)
     pieces = [Piece(run, fit_curve(_trimmed(run))) for run in runs]
-    for piece in list(pieces):
+    for piece in [piece for piece in pieces if len(piece.points) <= _BLUNTED]:
         i = pieces.index(piece)
-        inner = len(pieces) > 3 if trace.is_loop else 0 < i < len(pieces) - 1
-        if len(piece.points) <= _BLUNTED and inner:
-            sides = [pieces[i - 1], pieces[(i + 1) % len(pieces)]]
-            corner = meeting([side.curve for side in sides], piece.points.mean(), CORNER_REACH)
-            if corner is not None and min(len(side.points) for side in sides) > _BLUNTED:
+        if len(pieces) > 3 if trace.is_loop else 0 < i < len(pieces) - 1:
+            before, after = pieces[i - 1], pieces[(i + 1) % len(pieces)]
+            long = min(len(before.points), len(after.points)) > _BLUNTED
+            if long and corner(before, after, piece.points) is not None:
                 pieces.remove(piece)
-        elif len(piece.points) <= 2 and not trace.is_loop and len(pieces) > 1:
+        elif len(piece.points) == 1 and not trace.is_loop and len(pieces) > 1:
             pieces.remove(piece)
     return pieces
+
+
+def corner(before: Piece, after: Piece, tip: Points) -> complex | None:
+    """Where the pieces cross, if pixels could have blunted that corner to the points `tip`.
+
+    They cut off a wedge of angle α where it is about a pixel wide, at 1/(2·tan(α/2)) from its corner.
+    """
+    point = meeting([before.curve, after.curve], tip.mean(), CORNER_REACH)
+    if point is None:
+        return None
+    angle = abs(np.angle((before.points[-8:][0] - point) * np.conj(after.points[:8][-1] - point)))
+    return point if angle > 2 or (np.abs(tip - point).min() - 0.4) * np.tan(angle / 2) <= 0.5 else None
 
 
 def _runs(points: Points, tolerance: float) -> list[Points]:
@@ -68,15 +80,13 @@ def _fits(points: Points, tolerance: float) -> bool:
     # A chord of 0.28 of the length belongs to three quarters of a circle.
     if abs(points[-1] - points[0]) < 0.28 * np.abs(np.diff(points)).sum():
         return False
-    inner = _trimmed(points)
-    curve = fit_curve(inner)
+    curve = fit_curve(_trimmed(points))
     if not curve.a and abs(points[-1] - points[0]) < np.abs(points - points[0]).max() - 1:
         return False
-    return bool(
-        np.abs(curve.distance(inner)).max() <= tolerance and np.abs(curve.distance(points)).max() <= 1
-    )
+    distances = np.abs(curve.distance(points))
+    return bool(distances.max() <= 1 and _trimmed(distances).max() <= tolerance)
 
 
-def _trimmed(points: Points) -> Points:
+def _trimmed(points: Array) -> Array:
     """Without the ends, where the pixels of a corner blur the line."""
     return points[1:-1] if len(points) > _BLUNTED else points

@@ -7,9 +7,11 @@ from scipy.spatial import KDTree
 from rmm.geometry.drawing import arcs, warn
 from rmm.geometry.drawing.arcs import Points
 from rmm.geometry.drawing.assembly import VOID
-from rmm.geometry.drawing.mesh_sides import Sides, components
+from rmm.geometry.drawing.mesh_sides import Sides
 from rmm.geometry.drawing.outlines import on_frame
-from rmm.tensors import Indices
+from rmm.geometry.mesh import components
+from rmm.geometry.shapes import as_pairs
+from rmm.tensors import Indices, Mask
 
 # In cell heights.
 SLIT_WIDTH = 4e-4
@@ -39,13 +41,13 @@ def slits(sides: Sides, mirror: bool, stagger: bool) -> list[shapely.Polygon]:
     )
     nodes, counts = np.unique([starts[is_open], ends[is_open]], return_counts=True)
     beside_void = (twins < 0) | ~solid
-    mouths = np.isin(nodes, sides.points[sides.starts[beside_void]]) | on_frame(nodes, sides.size)
-    tips, mouths = set(nodes[(counts == 1) & ~mouths]), set(nodes[(counts == 1) & mouths])
+    is_mouth = np.isin(nodes, sides.points[sides.starts[beside_void]]) | on_frame(nodes, sides.size)
+    tips, mouths = set(nodes[(counts == 1) & ~is_mouth]), set(nodes[(counts == 1) & is_mouth])
     lines = shapely.line_merge(shapely.multilinestrings(arcs.segments(starts[is_open], ends[is_open])))
     return [_opened(line.simplify(sides.precision), tips, mouths) for line in shapely.get_parts(lines)]
 
 
-def _stay_open(sides: Sides, doubled: Indices, mirror: bool, stagger: bool) -> np.ndarray:
+def _stay_open(sides: Sides, doubled: Indices, mirror: bool, stagger: bool) -> Mask:
     """A cut stays open if one body lies on both sides of it, here or where it goes on in the next cell."""
     bodies = np.sort([sides.bodies[doubled], sides.bodies[sides.twins[doubled]]], axis=0)
     within = bodies[0] == bodies[1]
@@ -54,7 +56,7 @@ def _stay_open(sides: Sides, doubled: Indices, mirror: bool, stagger: bool) -> n
     pairs = np.unique(bodies[0] * (bodies.max() + 1) + bodies[1], return_inverse=True)[1]
     joints = np.unique(pairs[step] * len(sides.points) + nodes, return_inverse=True)[1] + len(doubled)
     edge = np.flatnonzero(on_frame(sides.points[nodes], sides.size) & (not mirror))
-    x, y = arcs.xy(sides.points[nodes[edge]]).T
+    x, y = as_pairs(sides.points[nodes[edge]]).T
     x = (x + (stagger & (y == 1)) * sides.size.real / 2) % sides.size.real
     across = KDTree(np.column_stack([x, y % 1])).query_pairs(SLIT_WIDTH, output_type="ndarray")
     first, second = step[edge[across.T]]
@@ -74,8 +76,8 @@ def _opened(line: shapely.LineString, tips: set[complex], mouths: set[complex]) 
             corners.append((tip, points[end]))
         elif points[end] in mouths:
             points[end] += 5 * SLIT_WIDTH * step / abs(step)
-    band = shapely.LineString(arcs.xy(points)).buffer(SLIT_WIDTH / 2, cap_style="flat", join_style="mitre")
+    band = shapely.LineString(as_pairs(points)).buffer(SLIT_WIDTH / 2, cap_style="flat", join_style="mitre")
     ring = arcs.coordinates(band.exterior)
     for tip, base in corners:
         ring = np.insert(ring, np.abs((ring[:-1] + ring[1:]) / 2 - base).argmin() + 1, tip)
-    return shapely.make_valid(shapely.Polygon(arcs.xy(ring), band.interiors), method="structure")
+    return shapely.make_valid(shapely.Polygon(as_pairs(ring), band.interiors), method="structure")

@@ -10,6 +10,7 @@ from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.arcs import Points
 from rmm.geometry.drawing.assembly import VOID
 from rmm.geometry.drawing.outlines import Drawing, Outline, require_few_sides
+from rmm.geometry.shapes import as_pairs
 from rmm.tensors import Array, Indices
 
 # An outline moves by no more than this share of the cell's height, of the solid and of the void beside it.
@@ -53,7 +54,7 @@ def smoothed(drawing: Drawing, precision: float) -> Drawing:
 
 def _bends(points: Points, precision: float) -> Indices:
     """The points that are needed to stay within `precision`."""
-    numbered = shapely.LineString(np.column_stack([arcs.xy(points), np.arange(len(points))]))
+    numbered = shapely.LineString(np.column_stack([as_pairs(points), np.arange(len(points))]))
     return shapely.get_coordinates(numbered.simplify(precision), include_z=True)[:, 2].astype(np.intp)
 
 
@@ -74,7 +75,7 @@ def _tolerances(outline: Outline, walls: shapely.STRtree) -> Array:
         share = _OF_GAP if phase == VOID else _OF_WALL
         rays = arcs.segments(middles + 1e-9 * normal, middles + _OF_CELL / share * normal)
         ray, wall = walls.query(rays, predicate="intersects")
-        gaps = shapely.distance(shapely.points(arcs.xy(middles[ray])), walls.geometries[wall])
+        gaps = shapely.distance(shapely.points(as_pairs(middles[ray])), walls.geometries[wall])
         np.minimum.at(tolerances, ray, share * gaps)
     return tolerances
 
@@ -99,11 +100,9 @@ def _fitted(
         close = (arcs.distances(points[span], start, end, bend) <= allowed[span]).all()
         return bend if close and abs(bend) <= arcs.LONGEST_TURN else None
 
-    breaks = [0]
-    for first, last in pairwise(corners):
-        run = bends[first : last + 1]
-        breaks += list(
-            run[arcs.longest_runs(len(run) - 1, lambda i, j, run=run: turn(run[i], run[j]) is not None)[1:]]
-        )
+    def breaks_after_first(run: Indices) -> list[int]:
+        return list(run[arcs.longest_runs(len(run) - 1, lambda i, j: turn(run[i], run[j]) is not None)[1:]])
+
+    breaks = [0, *(end for i, j in pairwise(corners) for end in breaks_after_first(bends[i : j + 1]))]
     turns = [turn(first, last) or 0.0 for first, last in pairwise(breaks)]
     return replace(outline, vertices=vertices[breaks], turns=np.array(turns))

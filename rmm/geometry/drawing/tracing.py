@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.arcs import Points
 from rmm.geometry.drawing.colours import Coverage
 from rmm.geometry.drawing.outlines import Outline, link, on_frame
+from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Array, Indices, Mask
 
 LONGEST_BORDER = 300_000
@@ -55,7 +55,7 @@ def trace(coverage: Coverage) -> list[Trace]:
             "remove noise, or scale it down"
         )
     # A step lies between a pixel and the next one in the direction `across`.
-    pixels = [np.argwhere(change) @ np.array([1, 1j]) for change in changes]
+    pixels = [as_complex(np.argwhere(change)) for change in changes]
     before, across = np.concatenate(pixels), np.repeat([1, 1j], [len(found) for found in pixels])
     a, b = _index(before), _index(before + across)
     shifts = coverage.share[b] * (coverage.other[b] == main[a]) - coverage.share[a] * (
@@ -86,7 +86,7 @@ def _starts_with_step(steps: Points) -> bool:
 
 
 def _index(pixels: Points) -> tuple[Indices, Indices]:
-    x, y = arcs.xy(pixels).astype(np.intp).T
+    x, y = as_pairs(pixels).astype(np.intp).T
     return x, y
 
 
