@@ -1,11 +1,9 @@
 """Which parts of tiles with voids hold together. Contact at a single point carries no load."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from rmm.errors import InputError
-from rmm.geometry.mesh import Mesh
+from rmm.geometry.mesh import Mesh, components
 from rmm.geometry.tiles import Tiling, matching
 from rmm.tensors import Indices, Mask
 
@@ -35,7 +33,7 @@ class Connectivity:
             own, other = self._links(axis, kind)
             first.append(ids[joined][:, own].ravel())
             second.append(np.roll(ids, -1, axis)[joined][:, other].ravel())
-        labels = _components(np.concatenate(first), np.concatenate(second), ids.size)
+        labels = components(np.concatenate(first), np.concatenate(second), ids.size)
         return np.where(solid, labels.reshape(ids.shape), -1)
 
     def on_side(self, bodies: Indices, kinds: Indices, side: int) -> Indices:
@@ -80,12 +78,7 @@ def _parts(mesh: Mesh) -> Indices:
     if not mesh.has_voids or not count:
         return np.zeros(count, dtype=np.intp)
     # Triangles share a side exactly if they share its middle node.
-    labels = _components(
+    labels = components(
         np.repeat(np.arange(count), 3), count + mesh.triangles[:, 3:].ravel(), count + len(mesh.points)
     )
     return np.unique(labels[:count], return_inverse=True)[1]
-
-
-def _components(first: Indices, second: Indices, count: int) -> Indices:
-    graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]

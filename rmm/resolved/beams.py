@@ -128,6 +128,6 @@ class Beam:
 def _entry(traction: Response, rigid: Response) -> str:
     """Why a traction's stiffness says nothing about the beam; by Saint-Venant the two ends would agree."""
     share, shift = 1 - rigid.compliance / traction.compliance, abs(rigid.stiffness / traction.stiffness - 1)
-    if shift > 1 or (share > 0.5 and shift > 0.01):
+    if share > 0.5 or shift > 1:
         return "the traction mainly deforms the end wall, so it measures the load's entry and not the beam"
     return ""

@@ -48,41 +48,44 @@ def join(
     amplitudes: Amplitudes,
 ) -> tuple[Block, tuple[Array, Array] | None]:
     """Add the blocks into a front of `size` unknowns and eliminate the first `inner`, whose factors come too."""
-    front, motions = np.zeros((size + amplitudes.size,) * 2, order="F"), np.empty((size, 3))
-    measure, factors = np.zeros((amplitudes.size,) * 2), None
+    outer, count = size - inner, amplitudes.size
+    # The front's three parts above the diagonal: inner with inner, inner with the rest, and the rest.
+    front = [
+        np.zeros(shape, order="F") for shape in ((inner, inner), (inner, outer + count), (outer + count,) * 2)
+    ]
+    loads, motions = np.zeros((size + count, count)), np.empty((size, 3))
+    measure, factors = np.zeros((count, count)), None
     for block, corner, own in zip(blocks, corners, places, strict=True):
-        loads, energy, more, motions[own] = block.about(amplitudes, *corner)
+        own_loads, energy, more, motions[own] = block.about(amplitudes, *corner)
         _add_upper(front, block.matrix, own)
-        front[own, size:] += loads
-        front[size:, size:] += energy
+        loads[own] += own_loads
+        loads[size:] += energy
         measure += more
-    matrix = front[inner:, inner:]
+    pivot, columns, matrix = front
+    columns[:, outer:], matrix[:, outer:] = loads[:inner], loads[inner:]
     if inner:
-        factors = half_solve(
-            front[:inner, :inner], front[:inner, inner:], "the joint between two blocks of cells", True
-        )
-        matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True)
+        factors = half_solve(pivot, columns, "the joint between two blocks of cells", redundant=True)
+        matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True, overwrite_c=True)
     held = any(block.held for block in blocks)
     if not held and size > inner:
         matrix = _without_rigid_stiffness(matrix, motions[inner:])
     return Block(matrix, measure, motions[inner:], held), factors
 
 
-def _add_upper(front: Array, matrix: Array, places: Indices) -> None:
+def _add_upper(front: list[Array], matrix: Array, places: Indices) -> None:
     """Runs of consecutive places are added as slices, which is many times faster than indexing."""
-    starts = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist()][: len(places)]
-    runs = [
-        (slice(start, end), slice(place, place + end - start))
-        for start, end, place in zip(
-            starts, [*starts[1:], len(places)], places[starts].tolist(), strict=False
-        )
-    ]
-    for index, (rows, to_rows) in enumerate(runs):
-        for columns, to_columns in runs[index:]:
-            if to_rows.start <= to_columns.start:
-                front[to_rows, to_columns] += matrix[rows, columns]
-            else:
-                front[to_columns, to_rows] += matrix[rows, columns].T
+    inner = len(front[0])
+    breaks = np.flatnonzero((places[1:] - places[:-1] != 1) | (places[1:] == inner)) + 1
+    starts, runs = [0, *breaks.tolist()][: len(places)], []
+    for place, start, end in sorted(
+        zip(places[starts].tolist(), starts, [*starts[1:], len(places)], strict=False)
+    ):
+        first = place if place < inner else place - inner
+        runs.append((slice(start, end), slice(first, first + end - start), int(place >= inner)))
+    for index, (rows, to_rows, row_part) in enumerate(runs):
+        for columns, to_columns, column_part in runs[index:]:
+            values = matrix[rows, columns] if rows.start <= columns.start else matrix[columns, rows].T
+            front[row_part + column_part][to_rows, to_columns] += values
 
 
 def _without_rigid_stiffness(matrix: Array, motions: Array) -> Array:

@@ -34,9 +34,12 @@ class EdgeBasis:
     rigid: Array
     tails: Array
 
-    def count(self, tail: float) -> int:
-        """How many modes miss no more than this."""
-        return self.modes.shape[1] + 1 - int(np.count_nonzero(self.tails <= tail))
+    def count(self, tail: float, least: int) -> int:
+        """How many modes miss no more than `tail` and hold at least so many trained ones, as far as there are any."""
+        trained = len(self.tails) - 1
+        return (
+            self.modes.shape[1] - trained + min(max(int(np.count_nonzero(self.tails > tail)), least), trained)
+        )
 
 
 class Edge:

@@ -40,14 +40,3 @@ def assemble(matrices: Array, indices: Indices, size: int) -> sparse.csr_array:
     """The sum of element matrices, each on its row of `indices`."""
     rows, columns = np.broadcast_arrays(indices[:, :, None], indices[:, None, :])
     return sparse.csr_array((matrices.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
-
-
-def label_points(points: Array) -> Indices:
-    """Consecutive labels, equal for points that coincide up to the mesher's round-off."""
-    labels = np.zeros(len(points), dtype=np.intp)
-    for coordinate in points.T:
-        order = np.argsort(coordinate)
-        ranks = np.empty_like(labels)
-        ranks[order] = np.cumsum(np.diff(coordinate[order], prepend=-np.inf) > 1e-9)
-        labels = labels * (len(points) + 1) + ranks
-    return np.unique(labels, return_inverse=True)[1]

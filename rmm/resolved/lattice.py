@@ -28,6 +28,8 @@ MODE_SHARE = 0.1
 _FULL_SECTION = 420
 # Each level misses this much less of the training's energy, so the step to it outweighs what is left.
 _GAIN = 16
+# A level also adds this many modes to every port, since the training's first may not matter to the load at hand.
+_STEP = 3
 
 
 class NoLoadPath(InputError):
@@ -110,14 +112,13 @@ class Lattice:
         if self.tolerance == np.inf or (self.tolerance and across * unknowns > _FULL_SECTION):
             yield self._leading
             tails = [basis.tails for basis in self._trained.bases.values()]
-            tail, counts = max(each[0] for each in tails), self._leading.counts
-            while tail:
-                tail = max(each[each <= tail / _GAIN][0] for each in tails)
-                level = Level(self._trained, tail)
+            level = Level(self._trained, max(each[0] for each in tails))
+            while level.tail and level.counts != Level(self._trained).counts:
+                tail = max(each[each <= level.tail / _GAIN][0] for each in tails)
+                level = Level(self._trained, tail, level.least + _STEP)
                 if max(level.counts.values()) > 0.8 * unknowns:
                     break
-                if counts != (counts := level.counts):
-                    yield level
+                yield level
         yield self._full
 
     @cached_property

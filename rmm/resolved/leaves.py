@@ -128,14 +128,15 @@ class Leaves:
 
 @dataclass(frozen=True)
 class Level:
-    """Leaves cut down to the modes that miss no more than `tail` of the training's energy."""
+    """Leaves cut down to the modes that miss no more than `tail` of the training's energy, and `least` trained ones."""
 
     leaves: Leaves
     tail: float = 0.0
+    least: int = 0
 
     @cached_property
     def counts(self) -> dict[tuple[int, int], int]:
-        return {name: basis.count(self.tail) for name, basis in self.leaves.bases.items()}
+        return {name: basis.count(self.tail, self.least) for name, basis in self.leaves.bases.items()}
 
     def leaf(self, situation: Situation, with_response: bool = False) -> Leaf:
         leaf, tiling = self.leaves.leaf(situation, with_response), self.leaves.tiles.tiling

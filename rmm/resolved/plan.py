@@ -64,7 +64,7 @@ class Plan:
         uses, held, peak = self.uses(), 0, 0
         for step in self.steps:
             outer, inner = len(step.outline.addresses), step.inner
-            peak = max(peak, held + (inner + outer) ** 2 + outer**2 + inner * (2 * inner + outer))
+            peak = max(peak, held + outer**2 + inner * (2 * inner + outer))
             held += outer**2 + keep_factors * inner * (inner + outer)
             for child, _ in step.children:
                 uses[child] -= 1

@@ -6,12 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from rmm.geometry.connectivity import Connectivity
-from rmm.geometry.mesh import ON_EDGE, Mesh, unknowns
+from rmm.geometry.mesh import ON_EDGE, Mesh, label_points, unknowns
 from rmm.geometry.tiles import Tiling
 from rmm.linalg import solve_dense
 from rmm.modes import mode_displacements
 from rmm.resolved.condensed_tile import CondensedTile
-from rmm.resolved.elasticity import label_points
 from rmm.tensors import Array
 
 

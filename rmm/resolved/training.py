@@ -53,10 +53,10 @@ def _blocks(halves: int) -> Iterator[tuple[Mask, list[Action]]]:
     for shape, first in (((width, 1), 0), ((halves, 3), 2)):
         start, end = side_of(*shape, first), side_of(*shape, first + 1)
         yield np.ones(shape, dtype=bool), clamp([start, end], 2)
-    yield (
-        square[:, :2],
-        [*clamp([side_of(width, 2, 0)]), *(Action((side_of(width, 2, 1),), c, False, 1) for c in (0, 1))],
-    )
+    for side in range(4):
+        shape = (2, 3) if side < 2 else (width, 2)
+        tractions = [Action((side_of(*shape, side),), component, False, 1) for component in (0, 1)]
+        yield np.ones(shape, dtype=bool), [*clamp([side_of(*shape, side ^ 1)]), *tractions]
 
 
 def _snapshots(
