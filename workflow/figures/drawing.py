@@ -132,7 +132,7 @@ def draw_rectangle(
     draw_tiles(axes, pattern, mask, origin=origin, cell=cell)
     width, height = cell * [columns, rows]
     axes.add_patch(
-        Rectangle((origin[0], origin[1]), width, height, fill=False, edgecolor="0.2", linewidth=0.4)
+        Rectangle((origin[0], origin[1]), width, height, fill=False, edgecolor=COLOURS[1], linewidth=0.3)
     )
 
 

@@ -29,7 +29,7 @@ def material(results: Results) -> Figure:
     for panel, test in zip(axes, tests, strict=False):
         for index, model in enumerate(fitted_models(data)):
             errors = 100 * data.misfit.sel(model=model, test=test)
-            panel.plot(errors.n, errors, label=MODELS[model], **series(1 - index))
+            panel.plot(errors.n, errors, label=MODELS[model], ms=6 - 2.5 * index, **series(1 - index))
         panel.axhspan(-2, 2, color="0.92", zorder=0, label="± 2 %")
         panel.axhline(0, **GUIDE)
         panel.set(title=test.replace("_", ", "), xlabel="cells across the thinnest member, $n$")

@@ -74,7 +74,7 @@ def candidates_affine(results: Results) -> Figure:
 
 
 def candidates_bending(results: Results) -> Figure:
-    searched = results.micro.beta_window.sel(window=results.settings["micro.beta_windows"])
+    searched = results.micro.beta_window.reindex(window=results.settings["micro.beta_windows"])
     factors = (float(results.micro.beta), float(searched.max()))
     return _candidates(
         results,

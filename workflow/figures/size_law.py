@@ -18,6 +18,7 @@ from rmm_workflow.figures.style import (
     shared_legend,
     size_axis,
 )
+from rmm_workflow.report.display import listed
 from rmm_workflow.report.laws import LAW_RATIOS, directions, law_text
 from rmm_workflow.storage.results import Results
 
@@ -91,8 +92,8 @@ def cut(results: Results) -> Figure:
             panel.set_xticks([-0.5, -0.25, 0, 0.25, 0.5], ["−½", "−¼", "0", "¼", "½"])
             hide_round_off(panel, 0.01)
     for panel in axes[-3:]:
-        panel.set_xlabel("shift of the cut [periods]")
-    shared_legend(figure, 6)
+        panel.set_xlabel("shift of the pattern [periods]")
+    shared_legend(figure)
     return figure
 
 
@@ -118,9 +119,10 @@ def _draw_curves(axes: Axes, laws: list[xr.Dataset], sizes: list[float]) -> None
 
 
 def _shade_empty(axes: Axes, ratios: xr.DataArray) -> None:
-    """Grey where a cut leaves no specimen of any of these sizes."""
-    cuts = ratios.cut.values
-    middles = (cuts[1:] + cuts[:-1]) / 2
-    edges = np.concatenate([cuts[:1], middles, cuts[-1:]])
-    for index in np.flatnonzero(ratios.isnull().all("n").values):
-        axes.axvspan(edges[index], edges[index + 1], color="0.87", linewidth=0, label="no specimen", zorder=0)
+    """Grey where a cut leaves no specimen, and darker the larger the sizes that are missing."""
+    cuts, missing = ratios.cut.values, ratios.isnull().transpose("cut", "n").values
+    edges = np.concatenate([cuts[:1], (cuts[1:] + cuts[:-1]) / 2, cuts[-1:]])
+    for index in np.flatnonzero(missing.any(axis=1)):
+        last = np.flatnonzero(missing[index])[-1]
+        label = f"no specimen of $n$ = {listed(ratios.n.values[missing[index]])}"
+        axes.axvspan(*edges[index : index + 2], color=str(0.92 - 0.08 * last), lw=0, label=label, zorder=0)

@@ -98,7 +98,7 @@ def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
         )
         if bending is not None and bending.turns_at.notnull():
             other = "softer" if effect == "stiffer" else "stiffer"
-            details[0] += f"; beyond n = {float(bending.turns_at):.1f} beams are {other} than predicted"
+            details[0] += f"; beyond n = {float(bending.turns_at):.1f} it is {other}"
     if law is not None:
         if (law.small_specimens == "none").all():
             return Statement("This cell shows no size effect", "in tension, bending or shear.")
@@ -116,8 +116,8 @@ def _other_laws(law: xr.Dataset) -> str:
         for words, effect in own.items():
             if effect in ("stiffer", "softer") and (name != "bending" or words == " along y"):
                 cases.setdefault(effect, []).append(name + words)
-    trends = [f"{effect} in {listed(names)}" for effect, names in cases.items()]
-    return f"Small specimens are {', and '.join(trends)}" if trends else ""
+    trends = [f"{listed(names)} they are {effect}" for effect, names in cases.items()]
+    return f"In {', and in '.join(trends)}" if trends else ""
 
 
 def _enough_cells(law: xr.Dataset) -> Statement:
@@ -125,9 +125,12 @@ def _enough_cells(law: xr.Dataset) -> Statement:
     if cells.isnull().any():
         return Statement("The size law does not tell how many cells are enough.")
     loose, tight = (cells.sel(within=within) for within in (0.05, 0.01))
+    most = law.isel(law.enough_cells.sel(within=0.05).argmax(...))
+    along = f" along {most.direction.item()}" if len(directions(law)) > 1 else ""
     return Statement(
         f"{_cells(loose).capitalize()} across {'is' if loose == 1 else 'are'} enough",
-        f"for classical elasticity to be within 5 % on a strip, and {_cells(tight)} for 1 %.",
+        f"for classical elasticity to be within 5 % on a strip, and {_cells(tight)} for 1 %."
+        + (f" {most.law.item().capitalize()}{along} needs the most." if loose > 1 else ""),
     )
 
 
@@ -153,7 +156,7 @@ def _for_parts(results: Results, material: xr.Dataset) -> list[Statement]:
     elif ours.rms.isnull():
         why = "the relaxed micromorphic material could not be tested"
     else:
-        why = f"the relaxed micromorphic material, at an error of {percent(ours.rms)}, is no better than C_macro"
+        why = "the relaxed micromorphic material is no better than classical elasticity"
     statements = [
         Statement("With fewer cells, use the resolved part,", f"or the size law for a strip: {why}.")
     ]
