@@ -14,6 +14,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
+from rmm_workflow.storage import store
 from runs import code_copy, command, jobs, result, small_study, snakemake
 
 pytestmark = pytest.mark.xdist_group("cache")
@@ -51,6 +52,7 @@ def test_every_result_describes_itself(finished):
     for path in (finished / "results").rglob("*.nc"):
         with xr.open_dataset(path) as data:
             assert data.format_version == 1
+            xr.testing.assert_identical(store.load(path), data)
             assert json.loads(data.settings)["cell"]["edge"] == 0.019
             assert {"rmm", "scipy", "gmsh"} <= json.loads(data.versions).keys()
             assert all(

@@ -9,6 +9,7 @@ import tomllib
 import venv
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
 import yaml
@@ -43,6 +44,27 @@ def test_results_of_format_1_open_whole_and_redraw(tmp_path):
     assert "cell.mesh: there is no file" in snakemake(tmp_path, study=study, fails=True)
     snakemake(tmp_path, "regenerate-figures", study=study)
     assert "Against the paper" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_our_reader_agrees_with_xarrays(tmp_path):
+    odd = xr.Dataset(
+        {
+            "flag": ("x", [True, False]),
+            "none": (("x", "empty"), np.empty((2, 0))),
+            "text": ((), "μ"),
+            "no": ("empty", np.empty(0, str)),
+        },
+        {"x": ["", "a b"], "beside": ("x", [1.5, np.nan]), "alone": ("case", [1, 2, 3])},
+    )
+    store.save(odd, tmp_path / "odd.nc", {})
+    for path in [tmp_path / "odd.nc", *(DATA / "format_1").glob("*.nc")]:
+        ours, theirs = store.load(path), xr.load_dataset(path)
+        xr.testing.assert_identical(ours, theirs)
+        assert all(
+            each.dtype == theirs[name].dtype
+            for name, each in ours.variables.items()
+            if each.dtype.kind != "U"
+        )
 
 
 def test_result_of_a_later_format_is_refused(tmp_path):
