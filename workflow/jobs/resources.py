@@ -21,7 +21,7 @@ class Demand:
 
     threads: int = 1
     memory_mb: int = BASE_MEMORY_MB
-    seconds: float = 1
+    seconds: float = 5
 
     @property
     def minutes(self) -> int:
@@ -39,7 +39,7 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
     return Demand(
         1 if n < 30 else 2 if n < 80 else 4 if n < 150 else 8,
         max(BASE_MEMORY_MB, math.ceil(700 + 8 * _DOUBLES * across**2 / 1e6)),
-        1 + _OPERATIONS * across**3 / _SLOW_CORE,
+        5 + _OPERATIONS * across**3 / _SLOW_CORE,
     )
 
 

@@ -18,7 +18,7 @@ from rmm_workflow.study.sweep import typed_units
 POINTS, SHARED = "cache/points", "cache/shared"
 #: The suffix of a file that holds why a point did not finish.
 LOST = ".lost"
-_BATCH_SECONDS, _MOST_WORKERS = 1200, 8
+_BATCH_SECONDS, _MOST_WORKERS = 2400, 8
 
 
 @dataclass(frozen=True)
