@@ -84,6 +84,17 @@ class Tiling:
         """The most unknowns that one tile adds to a cut through a specimen."""
         return 2 + 2 * max(len(port.along) for port in self.ports.values())
 
+    @property
+    def edge_pieces(self) -> int:
+        """The most stretches of one phase along a tile's side. Each can move on its own, and needs modes for that."""
+
+        def count(tile: Tile, side: int) -> int:
+            triangles, nodes = tile.segments(side)
+            ends = np.column_stack([nodes[:, ::2].ravel(), np.repeat(tile.mesh.phases[triangles], 2)])
+            return len(np.unique(ends, axis=0)) - len(triangles)
+
+        return max(count(tile, side) for tile in self.tiles for side in range(4))
+
     def mesh_size(self, columns: int, rows: int) -> tuple[int, int]:
         """How many triangles and nodes a rectangle of tiles has."""
         kinds = self.kinds(columns, rows)

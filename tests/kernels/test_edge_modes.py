@@ -68,3 +68,10 @@ def test_few_modes_serve_a_fine_mesh():
 def test_tiles_give_the_homogenized_tensor(name):
     mesh = rmm.mesh_cell(CELLS[name], 0.3)
     assert_allclose(rmm.Lattice(mesh).tiles.periodic[1], rmm.homogenize(mesh), atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "pieces"), [("soft circle", 1), ("anisotropic", 3), ("void along an edge", 2)]
+)
+def test_pieces_along_an_edge_are_counted(name, pieces):
+    assert rmm.Lattice(rmm.mesh_cell(CELLS[name], 0.3)).tiling.edge_pieces == pieces

@@ -35,7 +35,7 @@ def paper_lattice():
 def test_strips_and_law_match_the_reference(name):
     study, sizes = LATTICES[name]["study"], LATTICES[name]["n"]
     cell = CellSection.model_validate(study["cell"]).build(study.get("plane", "strain"))
-    law = law_of(cell, sizes=sizes)
+    law = rmm.size_law(rmm.Lattice(rmm.refine_cell(cell).fine), sizes=sizes)
     for load, expected in LATTICES[name]["strip_ratio_x"].items():
         assert_allclose(law.strip_ratio(load, sizes), expected, rtol=3e-3)
         assert_allclose(law.ratio(load, sizes[-4:]), expected[-4:], rtol=3e-3)
