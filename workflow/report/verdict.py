@@ -125,7 +125,7 @@ def _enough_cells(law: xr.Dataset) -> Statement:
     if cells.isnull().any():
         return Statement("The size law does not tell how many cells are enough.")
     loose, tight = (cells.sel(within=within) for within in (0.05, 0.01))
-    most = law.isel(law.enough_cells.sel(within=0.05).argmax(...))
+    most = law.isel(law.enough_cells.sel(within=0.05, drop=True).argmax(...))
     along = f" along {most.direction.item()}" if len(directions(law)) > 1 else ""
     return Statement(
         f"{_cells(loose).capitalize()} across {'is' if loose == 1 else 'are'} enough",
