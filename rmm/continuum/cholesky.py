@@ -30,7 +30,7 @@ class Cholesky:
         Raises LinAlgError unless the elements' matrices and the diagonal `springs` sum to a definite matrix.
         """
         whiten, W, condensed = self._condense(matrices)
-        factors, handed_on = [], []
+        factors, handed_on = [], list[Array]()
         for front in self._fronts:
             summands = [condensed[front.elements]] if len(front.elements) else handed_on[-2:]
             if not len(front.elements):

@@ -26,7 +26,7 @@ class Pencil:
         if rank > _LARGEST_RANK or not self._space.element_strains.affine:
             return []
         groups: dict[bytes, list[int]] = {}
-        for index in np.flatnonzero(moduli[:, -1, -1] == moduli[:, -2, -2]):
+        for index in np.flatnonzero(moduli[:, -1, -1] == moduli[:, -2, -2]).tolist():
             groups.setdefault(moduli[index, : CURL.start].tobytes(), []).append(index)
         return [np.array(group) for group in groups.values() if len(group) >= _FEWEST_MATERIALS]
 
