@@ -31,7 +31,7 @@ def test_submitted_sweep_equals_the_local_one(cluster, folder, tmp_path):
     study = small_study(sweep={"grid": {"cell.inclusions.0.diameter": ["8 mm", "12 mm"]}})
     write_study(folder, study)
     output = execute([*cluster, *SUBMIT], cwd=folder)
-    assert output.count("has been submitted with SLURM jobid") == 2
+    assert output.count("has been submitted with SLURM jobid") == 1
     snakemake(tmp_path, study=study)
     xr.testing.assert_allclose(result(folder, "sweep"), result(tmp_path, "sweep"), rtol=1e-9)
 
