@@ -2,29 +2,21 @@
 
 import argparse
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 
-_PARTS = ["resolved", "continuum", "scaling", "study"]
+import continuum
+import resolved
+from whole_study import whole_study
 
-
-def measure(parts: list[str]) -> Iterator[str]:
-    # Imported here, so that the processes which measure memory do not load NGSolve.
-    import scaling
-    import versus
-    from whole_study import whole_study
-
-    if "resolved" in parts:
-        yield from map(versus.resolved_beam, (5, 10))
-    if "continuum" in parts:
-        yield from map(versus.continuum_sweep, ("rotation", "shear"))
-    if "scaling" in parts:
-        yield from scaling.curve([5, 10, 20, 50, 100])
-        yield scaling.round_off(100)
-        yield scaling.thread_difference(50)
-    if "study" in parts:
-        yield from whole_study()
-
+_PARTS: dict[str, Callable[[], Iterable[str]]] = {
+    "beams": lambda: map(resolved.beam, (5, 10, 20)),
+    "cells": resolved.fine_cells,
+    "growth": resolved.growth,
+    "parts": resolved.bracket,
+    "continuum": lambda: map(continuum.continuum_sweep, ("rotation", "shear")),
+    "study": whole_study,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -36,5 +28,6 @@ if __name__ == "__main__":
         f"{len(cores)} cores; "
         + ", ".join(f"{name} {version(name)}" for name in ("ngsolve", "numpy", "scipy"))
     )
-    for line in measure(parts):
-        print(line, flush=True)
+    for part in parts:
+        for line in _PARTS[part]():
+            print(line, flush=True)

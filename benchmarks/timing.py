@@ -2,10 +2,8 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 Result = TypeVar("Result")
 
@@ -19,14 +17,7 @@ def fastest(work: Callable[[], Result], repeats: int = 1) -> tuple[float, Result
     return min(times), result
 
 
-def isolated(work: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
-    """The result from a new process, and that process's peak memory in GB."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_with_peak, work, *arguments).result()
-
-
-def _with_peak(work: Callable[..., Result], *arguments: Any) -> tuple[Result, float]:
-    result = work(*arguments)
-    # getrusage would report the parent's peak if that is higher.
+def peak_gigabytes() -> float:
+    """This process's peak memory; getrusage would report the parent's if that is higher."""
     kibibytes = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    return result, int(kibibytes) * 1024 / 1e9
+    return int(kibibytes) * 1024 / 1e9
