@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import CenteredNorm, Normalize
@@ -17,6 +16,7 @@ from rmm_workflow.figures.drawing import AROUND, MATRIX_COLOUR, label_plane, pha
 from rmm_workflow.figures.style import ENDS, GUIDE, panels, remark
 from rmm_workflow.report.digits import exact
 from rmm_workflow.report.display import Unit, length_unit, modulus_unit
+from rmm_workflow.report.symbols import mathtext
 from rmm_workflow.storage.results import Results
 
 # Flat triangles between an element's nodes.
@@ -25,6 +25,8 @@ _SPLIT = {
     9: [[a, b, 8] for a, b in zip(AROUND[9], np.roll(AROUND[9], -1), strict=True)],
 }
 _MOST_SPLIT = 20_000
+# Its middle is grey, so that solid without stress differs from a void.
+_DIVERGING = "coolwarm"
 _CUT = "the voids cut this specimen in two"
 
 
@@ -66,7 +68,7 @@ def cantilever_deformed(results: Results) -> Figure:
     )
     top.set_title(f"resolved, displacements × {exact(factor)}")
     top.label_outer()
-    bottom.set_title(f"continuum ({continuum.shown_choice.values})")
+    bottom.set_title(mathtext(f"continuum ({continuum.shown_choice.item()})"))
     return figure
 
 
@@ -81,49 +83,47 @@ def stress_fields(results: Results) -> Figure:
         continuum.points.max(["element", "node"]).values,
     )
     span = np.clip(length / 2 + 2.5 * (high - low) * np.array([-1, 1]), 0, length)
-    largest = max(
-        float(np.percentile(np.abs(data.stress[..., 0]), 99.5))
-        for data in (resolved, continuum)
-        if data.sizes["element"]
-    )
-    unit, stress_unit = length_unit(results.edge), modulus_unit(largest)
-    norm = CenteredNorm(halfrange=largest / stress_unit.size)
-    choice = continuum.shown_choice.values
+    unit, choice = length_unit(results.edge), continuum.shown_choice.item()
     shown = [
-        (r"resolved, $\sigma_{11}$", resolved, resolved.stress[..., 0]),
-        (rf"continuum ({choice}), $\sigma_{{11}}$", continuum, continuum.stress[..., 0]),
-        (
-            rf"continuum ({choice}), $\sigma_{{\mathrm{{micro}},11}}$",
-            continuum,
-            continuum.micro_stress[..., 0],
-        ),
+        ("resolved, σ11", resolved, resolved.stress),
+        (f"continuum ({choice}), σ11", continuum, continuum.stress),
+        (f"continuum ({choice}), σ11 of the micro-stress", continuum, continuum.micro_stress),
     ]
-    for panel, (title, data, stress) in zip(axes, shown, strict=True):
-        _shade_stretch(panel, data, stress.values / stress_unit.size, span, unit, norm)
-        panel.set(
-            title=title, aspect="equal", xlim=span / unit.size, ylim=(low / unit.size, high / unit.size)
-        )
-        label_plane(panel, unit.symbol)
-        panel.label_outer()
-    figure.colorbar(
-        ScalarMappable(norm, "RdBu_r"),
-        ax=axes,
-        label=f"stress [{stress_unit.symbol}]",
-        extend="both",
-        shrink=0.8,
+    levels = np.array(
+        [stress_level(data.points.values, abs(stress.values[..., 0])) for _, data, stress in shown]
     )
+    # A lattice's walls carry far more than the mean stress, which would vanish on their scale.
+    for group in [[0], [1, 2]] if levels[0] > 8 * levels[1] else [[0, 1, 2]]:
+        stress_unit = modulus_unit(levels[group].max())
+        norm = CenteredNorm(halfrange=levels[group].max() / stress_unit.size)
+        for panel, (title, data, stress) in ((axes[index], shown[index]) for index in group):
+            x = data.points.values[..., 0]
+            if (inside := (x.max(axis=1) > span[0]) & (x.min(axis=1) < span[1])).any():
+                values = stress.values[inside, :, 0] / stress_unit.size
+                shade(panel, data.points.values[inside] / unit.size, values, norm, _DIVERGING)
+            else:
+                remark(panel, _CUT)
+            panel.set(title=mathtext(title), aspect="equal", xlim=span / unit.size)
+            panel.set_ylim(low / unit.size, high / unit.size)
+            label_plane(panel, unit.symbol)
+            panel.label_outer()
+        figure.colorbar(
+            ScalarMappable(norm, _DIVERGING),
+            ax=[axes[index] for index in group],
+            label=f"stress [{stress_unit.symbol}]",
+            extend="both",
+            aspect=8 * len(group),
+        )
     return figure
 
 
-def _shade_stretch(
-    axes: Axes, data: xr.Dataset, values: Array, span: Array, unit: Unit, norm: Normalize
-) -> None:
-    x = data.points.values[..., 0]
-    inside = (x.max(axis=1) > span[0]) & (x.min(axis=1) < span[1])
-    if not inside.any():
-        remark(axes, _CUT)
-        return
-    shade(axes, data.points.values[inside] / unit.size, values[inside], norm, "RdBu_r")
+def stress_level(points: Array, stress: Array) -> float:
+    """The stress that 1 % of the area exceeds; graded meshes crowd their nodes where it is highest."""
+    if not stress.any():
+        return 0.0
+    (ax, ay), (bx, by) = np.moveaxis(points[:, 1:3] - points[:, :1], 0, -1)
+    areas, every = np.abs(ax * by - ay * bx), slice(None, None, 1 + len(points) // _MOST_SPLIT)
+    return float(np.quantile(stress.max(axis=1)[every], 0.99, weights=areas[every], method="inverted_cdf"))
 
 
 def shade(axes: Axes, points: Array, values: Array, norm: Normalize, colours: str) -> None:

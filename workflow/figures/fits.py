@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rmm_workflow.figures.size_effect import draw_data
-from rmm_workflow.figures.style import RATIOS, panels, remark, series, shared_legend
+from rmm_workflow.figures.style import RATIOS, panels, remark, series, shared_legend, spread_decades
 from rmm_workflow.report.display import length_unit, modulus_unit, shown
 from rmm_workflow.report.symbols import mathtext
 from rmm_workflow.storage.results import Results
@@ -66,12 +66,10 @@ def cantilever(results: Results) -> Figure:
         for index, (coupling, label) in enumerate(_CANTILEVER.items()):
             ratios = results.validation.cantilever_ratio.sel(choice=choice, coupling=coupling)
             axes.plot(ratios.n, ratios, label=f"coupled: {label}", **series(index))
-        if results.validation.cantilever_ratio.sel(choice=choice).max() > 10:
-            axes.set_yscale("log")
-            axes.minorticks_off()
+        spread_decades(axes)
 
     figure = _by_choice(results, "cantilever", draw)
-    shared_legend(figure, 2)
+    shared_legend(figure, 3)
     return figure
 
 

@@ -10,9 +10,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from rmm.parts.part import Part
-from rmm.tensors import Array
 from rmm_workflow.figures.drawing import Pattern, draw_tiles, label_plane
-from rmm_workflow.figures.fields import magnification, shade
+from rmm_workflow.figures.fields import magnification, shade, stress_level
 from rmm_workflow.figures.style import COLOURS, MODELS, panels
 from rmm_workflow.report.digits import exact
 from rmm_workflow.report.display import length_unit, modulus_unit
@@ -76,13 +75,15 @@ def part(results: Results, index: int) -> Figure:
         )
     )
     by_model = dict(zip(fields, axes, strict=True))
-    stress = modulus_unit(_level(first.points.values, first.von_mises.values))
+    stress = modulus_unit(stress_level(first.points.values, first.von_mises.values))
     for group in (["resolved"], ["classical", "micromorphic"]):
         if not (shown := [model for model in group if model in fields]):
             continue
         # A singular corner would take the whole scale.
-        top = max(_level(fields[model].points.values, fields[model].von_mises.values) for model in shown)
-        norm = Normalize(0, top / stress.size)
+        top = max(
+            stress_level(fields[model].points.values, fields[model].von_mises.values) for model in shown
+        )
+        norm = Normalize(0, top / stress.size or 1)
         for model in shown:
             own, panel = fields[model], by_model[model]
             moved = (own.points + factor * own.displacement).values / unit.size
@@ -105,10 +106,3 @@ def part(results: Results, index: int) -> Figure:
         axes[0].plot(*place, "o", color=COLOURS[1], mfc="none", markersize=9, clip_on=False)
     figure.suptitle(f"scale {exact(scale)}, displacements × {exact(factor)}")
     return figure
-
-
-def _level(points: Array, stress: Array) -> float:
-    """The stress that 1 % of the area exceeds; graded meshes crowd their nodes where it is highest."""
-    (ax, ay), (bx, by) = np.moveaxis(points[:, 1:3] - points[:, :1], 0, -1)
-    areas = np.broadcast_to(np.abs(ax * by - ay * bx)[:, None], stress.shape)
-    return float(np.quantile(stress, 0.99, weights=areas, method="inverted_cdf")) or 1.0

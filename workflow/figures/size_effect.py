@@ -17,7 +17,9 @@ from rmm_workflow.figures.style import (
     series,
     shared_legend,
     size_axis,
+    spread_decades,
 )
+from rmm_workflow.report.measured import measured_rows
 from rmm_workflow.report.specimens import classical_ratio
 from rmm_workflow.storage.results import Results
 
@@ -109,16 +111,15 @@ def _candidates(results: Results, tensors: dict[str, Array]) -> Figure:
         )
     axes.axhline(1, label=r"$C_\mathrm{macro}$", **GUIDE)
     draw_data(axes, results, "rotation")
+    spread_decades(axes)
     shared_legend(figure, 3)
     return figure
 
 
 def _draw_measured(axes: Axes, results: Results, load: str) -> list[float]:
-    """Returns the measured sizes. The two bending loads share their figures."""
-    data = results.identification
-    loads = [name for name in RATIOS if RATIOS[name] == RATIOS[load]]
-    chosen = (data.source.values == "measured") & np.isin(data.experiment.values, loads)
-    sizes, ratios = data["size"].values[chosen], data.observed.values[chosen]
-    if chosen.any():
-        axes.errorbar(sizes, ratios, ratios * data.uncertainty.values[chosen], label="measured", **MEASURED)
-    return list(sizes)
+    """Returns the measured sizes. The two bending loads share their figures; a span of its own does not."""
+    rows = measured_rows(results)
+    rows = rows[(rows.load.map(RATIOS) == RATIOS[load]) & rows.span.isna()]
+    if len(rows):
+        axes.errorbar(rows.n, rows.ratio, rows.ratio * rows.uncertainty, label="measured", **MEASURED)
+    return list(rows.n)

@@ -66,8 +66,8 @@ _SAVING: dict[str, Any] = {
 @contextmanager
 def styled(dpi: int, font_size: float) -> Iterator[None]:
     settings: Any = {
-        # STIX is embedded in a PDF several times as fast as DejaVu, which serves for the letters it lacks.
-        "font.family": ["STIXGeneral", "DejaVu Sans"],
+        # STIX is embedded in a PDF several times as fast as the default font.
+        "font.family": "STIXGeneral",
         "mathtext.fontset": "stix",
         "font.size": font_size,
         "axes.titlesize": "medium",
@@ -84,7 +84,8 @@ def styled(dpi: int, font_size: float) -> Iterator[None]:
         "legend.frameon": False,
         "lines.linewidth": 1.2,
         "lines.markersize": 3.5,
-        "savefig.dpi": dpi,
+        # Laid out at the same resolution, a PNG needs no second parse of its formulas.
+        "figure.dpi": dpi,
         "pdf.fonttype": 42,
     }
     with matplotlib.rc_context(matplotlib.rcParamsDefault), matplotlib.rc_context(settings):
@@ -123,6 +124,13 @@ def size_axis(axes: Axes, sizes: Sequence[float], label: str) -> None:
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     hide_round_off(axes, 0.01)
+
+
+def spread_decades(axes: Axes) -> None:
+    """A logarithmic y axis for ratios that reach beyond ten."""
+    if axes.dataLim.y1 > 10:
+        axes.set_yscale("log")
+        axes.minorticks_off()
 
 
 def hide_round_off(axes: Axes, least: float) -> None:

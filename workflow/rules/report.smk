@@ -19,6 +19,7 @@ rule draw_figures:
         results=PLAN.results(),
     output:
         directory(PLAN.path("figures")),
+    priority: 10
     threads: 2
     run:
         PLAN.run(rule, wildcards, threads)
@@ -44,6 +45,7 @@ rule write_report:
         PLAN.path("report.html"),
         PLAN.path("parameters.json"),
         PLAN.path("summary.txt"),
+    priority: 10
     localrule: True
     run:
         PLAN.run(rule, wildcards, threads)
