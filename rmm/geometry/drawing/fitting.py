@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.ndimage import uniform_filter1d
 
 from rmm.geometry.drawing import arcs
 from rmm.geometry.drawing.curves import Curve, between, meeting
@@ -35,8 +36,7 @@ def fitted(traces: list[Trace], size: complex, filling: int) -> Drawing:
             trace = traces[i]
             tolerance = (*_FITS, *_POLYGONS)[attempts[i]] * _tolerance(trace)
             if attempts[i] < len(_FITS):
-                circle = trace.is_loop and arcs.equal_circle(trace.path(), tolerance)
-                pieces[i] = [] if circle else divide(trace, tolerance)
+                pieces[i] = [] if trace.is_loop and _is_round(trace, tolerance) else divide(trace, tolerance)
             else:
                 pieces.pop(i, None)
                 outlines[i] = trace.through(arcs.coordinates(_line(trace).simplify(tolerance)))
@@ -66,6 +66,12 @@ def _estimated_sides(trace: Trace) -> float:
 
 def _tolerance(trace: Trace) -> float:
     return _BLENDED if trace.blended else _SHARP
+
+
+def _is_round(trace: Trace, tolerance: float) -> bool:
+    """Judged on a long loop's running mean, as one rough pixel would otherwise cost it many sides."""
+    points = uniform_filter1d(trace.points, min(1 + len(trace.points) // 40, 15), mode="wrap")
+    return arcs.equal_circle(np.append(points, points[0]), tolerance) is not None
 
 
 def _line(trace: Trace) -> shapely.LineString:
