@@ -127,14 +127,14 @@ def plate(tmp_path, radii):
     return saved(ring_mesh(radii * rays, square), tmp_path / "plate.vtu"), hole
 
 
-@pytest.mark.parametrize(("radius", "wave", "moved"), [(0.3, 0.1, 1e-3), (0.45, 0.045, 1e-3), (0.4, 0, 1e-5)])
+@pytest.mark.parametrize(("radius", "wave", "moved"), [(0.3, 0.1, 4.1e-4), (0.45, 0.045, 4.1e-4), (0.4, 0, 1e-5)])
 def test_curve_of_many_sides_becomes_few_arcs_of_the_same_area(tmp_path, radius, wave, moved):
     path, hole = plate(tmp_path, radius + wave * np.cos(4 * np.linspace(0, 2 * np.pi, 4000, endpoint=False)))
     void = filled(cell := read_mesh(path, matrix=SOLID, width=1), None)
     assert sides(cell) < 70 and void.area == pytest.approx(hole.area, rel=3e-5)
     assert hole.exterior.hausdorff_distance(void.exterior) < moved
     # The thinnest wall, to the edge of the cell, keeps its thickness.
-    assert 1 - void.bounds[2] == pytest.approx(0.5 - radius - wave, rel=0.01)
+    assert 1 - void.bounds[2] == pytest.approx(0.5 - radius - wave, rel=0.004)
 
 
 def test_corners_of_a_coarse_polygon_stay(tmp_path):

@@ -14,7 +14,9 @@ from rmm.geometry.shapes import as_pairs
 from rmm.tensors import Array, Indices
 
 # An outline moves by no more than this share of the cell's height, of the solid and of the void beside it.
-_OF_CELL, _OF_WALL, _OF_GAP = 1e-3, 0.01, 0.2
+_OF_CELL, _OF_WALL, _OF_GAP = 4e-4, 0.004, 0.1
+# A whole circle may be this much further off, as a polygon crosses it at every side.
+_FOR_CIRCLE = 2.5
 _CORNER = np.radians(25)
 _LENGTH_JUMP = 4
 
@@ -87,7 +89,7 @@ def _fitted(
     # Each node and the middle of each side, where a polygon lies furthest inside its curve.
     points = outline.divided(np.full(len(vertices) - 1, 2)).vertices
     allowed = np.append(np.repeat(tolerances, 2), tolerances[-1])
-    if free and (circle := arcs.equal_circle(points, allowed)):
+    if free and (circle := arcs.equal_circle(points, _FOR_CIRCLE * allowed)):
         return replace(outline, vertices=circle[0], turns=circle[1])
 
     def turn(first: int, last: int) -> float | None:
