@@ -5,14 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rmm.memory import TooLarge, machine_bytes
+from rmm.resolved import costs
 from rmm_workflow.jobs.graph import Job
 
 BASE_MEMORY_MB = 1000
-#: The paper's cell at the default tolerance; it stands in until a cell is meshed.
-_TYPICAL_EDGE_UNKNOWNS = 28
-# Measured: the peak in doubles over the square of a cross-section's unknowns, and the operations over its cube.
-_DOUBLES, _OPERATIONS = 24, 200
-_SLOW_CORE = 5e9
+_INTERPRETER_BYTES, _SLOW_CORE = 4e8, 5e9
+# Refinement stops at a limit on the nodes, which this covers; a few plain shapes stay far below it.
+_MESHING_BYTES, _FEW_SHAPES = 2e9, 4
+# The largest standard test, in tiles.
+_STANDARD_TEST = 600
+# The estimates hold a margin, so work is refused only when it exceeds the memory by that much.
+_MARGIN = 1.3
+_CELL_SIZE = ("cell_triangles", "edge_unknowns", "edge_pieces")
 
 
 @dataclass(frozen=True)
@@ -31,24 +35,53 @@ class Demand:
 
 def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
     """`mesh` holds the single numbers of mesh.nc, once that exists."""
-    if not job.sizes:
-        return Demand()
-    n = max(job.sizes)
-    across = n * mesh.get("edge_unknowns", _TYPICAL_EDGE_UNKNOWNS)
-    # Small blocks gain nothing from a second BLAS thread.
+    sizes = {name.removeprefix("cell_"): mesh[name] for name in _CELL_SIZE if name in mesh}
+    cell, tolerance = costs.CellSize(**sizes), job.settings.get("tolerance", 0.003)
+    across, operations = 0.0, 0.0
+    if job.sizes:
+        across = n = max(job.sizes)
+        needed = costs.specimen_bytes(cell, n, tolerance)
+        operations = sum(costs.specimen_operations(cell, each, tolerance) for each in job.sizes)
+    elif "part" in job.wildcards:
+        across = math.sqrt(tiles := job.arguments["part_tiles"])
+        needed, operations = (
+            costs.part_bytes(cell, tiles, tolerance),
+            costs.part_operations(cell, tiles, tolerance),
+        )
+    elif job.name == "identify_material":
+        needed = costs.part_bytes(cell, _STANDARD_TEST, tolerance)
+        operations = 30 * costs.part_operations(cell, _STANDARD_TEST, tolerance)
+    elif "mesh" in job.inputs:
+        needed = 2 * cell.prepared_bytes() + 5e8
+    else:
+        meshing = next((each for each in (job, *job.sources()) if "mesh.size" in each.settings), None)
+        needed = _MESHING_BYTES if meshing and not _is_plain(meshing) and job.is_netcdf else 0
     return Demand(
-        1 if n < 30 else 2 if n < 80 else 4 if n < 150 else 8,
-        max(BASE_MEMORY_MB, math.ceil(700 + 8 * _DOUBLES * across**2 / 1e6)),
-        5 + _OPERATIONS * across**3 / _SLOW_CORE,
+        # Small blocks gain nothing from a second BLAS thread.
+        1 if across < 50 else 2 if across < 150 else 4,
+        max(BASE_MEMORY_MB, math.ceil((_INTERPRETER_BYTES + needed) / 1e6)),
+        Demand.seconds + operations / _SLOW_CORE,
     )
 
 
 def refuse_if_too_large(job: Job, mesh: Mapping[str, float], available_mb: int) -> None:
-    if (needed := demand(job, mesh).memory_mb) > max(available_mb, BASE_MEMORY_MB):
+    """Only specimens and parts grow without bound."""
+    needed = demand(job, mesh).memory_mb
+    if job.wildcards and needed > _MARGIN * max(available_mb, BASE_MEMORY_MB):
+        if job.sizes:
+            what = f"specimens: the size n = {max(job.sizes)}"
+        else:
+            what = f"parts.{job.arguments['part_name']} at scale {job.arguments['scale']:g}"
         raise TooLarge(
-            f"specimens: the size n = {max(job.sizes)} needs about {needed / 1000:.1f} GB of memory, but "
-            f"{available_mb / 1000:.1f} GB are available. Choose a smaller n or a looser tolerance, or use a cluster."
+            f"{what} needs about {needed / 1000:.1f} GB of memory, but {available_mb / 1000:.1f} GB are "
+            "available. Choose a smaller one or a looser tolerance, or use a cluster."
         )
+
+
+def _is_plain(meshing: Job) -> bool:
+    cell, settings = meshing.settings["cell"], meshing.settings
+    shapes = sum(len(each.get("vertices", "1")) for each in cell.get("inclusions", []))
+    return 0 < shapes <= _FEW_SHAPES and settings["tolerance"] >= 1e-3 and settings["mesh.size"] >= 0.05
 
 
 def machine_memory_mb() -> int:

@@ -8,7 +8,10 @@ from functools import cache, cached_property, reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from shapely import Polygon
+
 from rmm.errors import InputError
+from rmm.geometry.drawing.companions import companions
 from rmm.loads import default_aspect
 from rmm_workflow.study.fields import Section
 from rmm_workflow.study.measurements import Measurement, read_measurements
@@ -89,6 +92,7 @@ class Settings:
             name = next(name for name in self["parts"] if _file_name(name) == wildcards["part"])
             part = {key: value for key, value in self["parts"][name].items() if key != "scales"}
             arguments |= {"part_name": name, "part": part, "scale": float(wildcards["scale"])}
+            arguments["part_tiles"] = self._tiles(name) * arguments["scale"] ** 2
             stored[f"parts.{name}"] = part
         return arguments, stored
 
@@ -129,6 +133,15 @@ class Settings:
         path = self._file("identification.measurements", name)
         return read_measurements(path, self.outline.height, warnings, self._study.parts)
 
+    def _tiles(self, part: str) -> float:
+        """About how many the part has at scale 1, or none while the cell's drawing is absent."""
+        try:
+            width, height, stagger = self.outline
+        except AbsentFile:
+            return 0
+        shape = self._study.parts[part].build(width, height)
+        return Polygon(shape.outline, shape.holes).area * (2 if stagger else 1)
+
     def _file(self, key: str, name: str) -> Path:
         swept = any(f"{key}.".startswith(f"{each}.") for each in self._swept)
         if not (path := self._sources.path("sweep" if swept else key, name)).is_file():
@@ -141,7 +154,7 @@ class Settings:
             case "cell":
                 return study.cell.dump()
             case "cell.mesh_sha256":
-                return (drawing := self.drawing()) and hashlib.sha256(drawing.read_bytes()).hexdigest()
+                return (drawing := self.drawing()) and _checksum(drawing, drawing.stat().st_mtime_ns)
             case "specimens.aspect":
                 return study.specimens.aspect or default_aspect(self.outline.width / self.outline.height)
             case "micro.windows":
@@ -156,6 +169,12 @@ class Settings:
             case "parts":
                 return {name: part.dump() for name, part in study.parts.items()}
         return reduce(getattr, key.split("."), study)
+
+
+@cache
+def _checksum(drawing: Path, modified: int) -> str:
+    """Once for all of a sweep's points."""
+    return hashlib.sha256(b"".join(path.read_bytes() for path in (drawing, *companions(drawing)))).hexdigest()
 
 
 def _file_name(name: str) -> str:
