@@ -95,9 +95,9 @@ def ended_with_losses(gather: Job, folder: Path) -> bool:
 
 
 def _wanted(until: str) -> list[str]:
-    """One of the paper's stages brings the earlier ones along; any other needs only its own inputs."""
+    """One of the paper's stages brings the earlier ones along; any other, only C_macro and its own inputs."""
     paper = get_args(PaperStage)
-    names = paper[: paper.index(until) + 1] if until in paper else [until]
+    names = paper[: paper.index(until) + 1] if until in paper else ["macro", until]
     # The clusters, the rest of micro.nc, cost more than the choices and are no part of a sweep's results.
     return ["cache/choices.nc" if name == "micro" else f"{name}.nc" for name in names]
 

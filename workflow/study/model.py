@@ -189,7 +189,7 @@ class Sweep(Section):
     until: Annotated[Stage, AnyCase] = Field(
         "calibration",
         description="The last stage that each point runs. One up to `identification` includes those before it; "
-        "any other runs only what it needs.",
+        "any other, only `macro` and what it needs.",
     )
 
     @model_validator(mode="after")
