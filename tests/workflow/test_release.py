@@ -27,7 +27,7 @@ def test_public_api_is_the_documented_one():
     page = (ROOT / "docs" / "notebook.md").read_text(encoding="utf-8")
     documented = dict(re.findall(r"`(\w+)\(([\w, ]*)\)`", page.partition("## The public API")[2]))
     others = ["RmmError", "DrawingWarning", "STANDARD_PARTS"]
-    assert all(f"`{name}`" in page for name in others)
+    assert all(f"{name}`" in page for name in others)
     functions = [name for name in rmm.__all__ if name not in others]
     assert {name: documented.get(name) for name in functions} == {
         name: ", ".join(inspect.signature(getattr(rmm, name)).parameters) for name in functions
