@@ -21,7 +21,7 @@ class Connectivity:
 
     def bodies(self, present: Mask, parity: int = 0, wrap: tuple[int, ...] = ()) -> Indices:
         """The body of each (column, row, part) of the present tiles, or -1. The axes in `wrap` close in a ring."""
-        kinds = self.tiling.kinds(*present.shape, parity)
+        kinds = self.tiling.kinds(present.shape, parity)
         solid = self.exists[kinds] & present[..., None]
         if not self.tiling.mesh.has_voids and present.all():
             return np.where(solid, 0, -1)
@@ -36,12 +36,15 @@ class Connectivity:
         labels = components(np.concatenate(first), np.concatenate(second), ids.size)
         return np.where(solid, labels.reshape(ids.shape), -1)
 
-    def on_side(self, bodies: Indices, kinds: Indices, side: int) -> Indices:
-        """The bodies that reach this side of any of these tiles."""
-        reached = np.zeros_like(self.exists)
-        for kind, tile in enumerate(self.tiling.tiles):
-            reached[kind, self.parts[kind][tile.segments(side)[0]]] = True
-        return np.setdiff1d(bodies[reached[kinds]], -1)
+    def spanning(self, bodies: Indices, axis: int) -> Indices:
+        """The bodies of a rectangle of tiles that reach both of its ends along an axis."""
+        kinds, found = np.moveaxis(self.tiling.kinds(bodies.shape), axis, 0), []
+        for end in (0, 1):
+            reached = np.zeros_like(self.exists)
+            for kind, tile in enumerate(self.tiling.tiles):
+                reached[kind, self.parts[kind][tile.segments(2 * axis + end)[0]]] = True
+            found.append(np.moveaxis(bodies, axis, 0)[-end][reached[kinds[-end]]])
+        return np.intersect1d(found[0], found[1])
 
     def _links(self, axis: int, kind: int) -> Indices:
         """The pairs of parts that share a triangle's side across a port."""

@@ -51,7 +51,7 @@ def _split(mesh: Mesh, start: int, end: int, t: float) -> Mesh:
     vertices, first = mesh.triangles[:, :3], len(mesh.points)
     chosen = np.flatnonzero((vertices == start).any(axis=1) & (vertices == end).any(axis=1))
     cut, before, after = first, first + 1, first + 2
-    points, halves = [], []
+    points, halves = list[Array](), []
     for nodes in mesh.triangles[chosen].tolist():
         i, j = nodes.index(start), nodes.index(end)
         k = 3 - i - j

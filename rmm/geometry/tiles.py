@@ -3,6 +3,7 @@
 Halves alternate like a chessboard's squares. Sides count left, right, bottom, top, and corners by `CORNERS`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -68,8 +69,8 @@ class Tiling:
             for piece, x in zip(pieces, (0, mesh.width / 2), strict=False)
         ]
 
-    def kinds(self, columns: int, rows: int, parity: int = 0) -> Indices:
-        return (np.add.outer(np.arange(columns), np.arange(rows)) + parity) % self.count
+    def kinds(self, shape: Sequence[int], parity: int = 0) -> Indices:
+        return (np.add.outer(np.arange(shape[0]), np.arange(shape[1])) + parity) % self.count
 
     @cached_property
     def ports(self) -> dict[tuple[int, int], Port]:
@@ -97,13 +98,13 @@ class Tiling:
 
     def mesh_size(self, columns: int, rows: int) -> tuple[int, int]:
         """How many triangles and nodes a rectangle of tiles has."""
-        kinds = self.kinds(columns, rows)
+        kinds = self.kinds((columns, rows))
 
         def total(values: list[int], where: Indices) -> int:
             return int(np.take(values, where).sum())
 
         nodes = total(
-            [len(tile.mesh.points) - np.count_nonzero(np.add(tile.corners, 1)) for tile in self.tiles], kinds
+            [len(tile.mesh.points) - sum(place >= 0 for place in tile.corners) for tile in self.tiles], kinds
         )
         for axis, before in enumerate((kinds[:-1], kinds[:, :-1])):
             nodes -= total([len(self.ports[axis, kind].along) for kind in range(self.count)], before)

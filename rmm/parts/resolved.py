@@ -71,7 +71,9 @@ def resolve_part(
     settled = lattice.settle(solve, min(mask.shape))
     (amplitudes, answers, energy), table = respond(settled.result), np.zeros((len(members), 2))
     table[tuple(np.transpose(entries))] = answers
-    result = ResolvedPart(energy, float(settled.errors[0]), *np.split(table, [len(part.grips)]))
+    result = ResolvedPart(
+        energy, float(settled.errors[0]), table[: len(part.grips)], table[len(part.grips) :]
+    )
     if not fields:
         return result
     groups = Solution(settled.level, layout, actions, recoverable=True).tile_states(amplitudes[:, None])
@@ -82,7 +84,7 @@ def resolve_part(
         top.group.places[tile] * lattice.tiling.size
         + mesh.points[mesh.triangles[top.triangles[tile], top.vertices[tile]]]
     )
-    origin = first * lattice.tiling.size
+    origin = lattice.tiling.size * first
     return replace(
         result,
         peak_stress=float(top.von_mises[tile] / edge),

@@ -47,16 +47,15 @@ class Beam:
     def __init__(self, lattice: Lattice, columns: int, rows: int) -> None:
         tiling, connectivity = lattice.tiling, lattice.tiles.connectivity
         self.columns, self.rows, self.length = columns, rows, columns * tiling.size[0]
-        bodies, kinds = connectivity.bodies(np.ones((columns, rows), dtype=bool)), tiling.kinds(columns, rows)
-        ends = [connectivity.on_side(bodies[-side], kinds[-side], side) for side in (0, 1)]
-        kept = largest(bodies, np.intersect1d(*ends))
+        bodies = connectivity.bodies(np.ones((columns, rows), dtype=bool))
+        kept = largest(bodies, connectivity.spanning(bodies, 0))
         if not kept.any():
             raise NoLoadPath(f"the voids cut the specimen of size n = {rows} in two")
         self.layout = Layout(tiling, kept)
 
         # No vertical force acts in bending, so any node can hold the beam; the middle may lie in a void.
         nodes = self._right_nodes(lattice)
-        below, above = nodes[np.clip(np.searchsorted(nodes, rows / 2) - [1, 0], 0, len(nodes) - 1)]
+        below, above = nodes[np.clip(np.searchsorted(nodes, rows / 2) - np.array([1, 0]), 0, len(nodes) - 1)]
         self._probe_share = (rows / 2 - below) / (above - below) if above > below else 0.0
         left, right = ((side_of(columns, rows, side),) for side in (0, 1))
         pin, probe = ((((columns, columns), (y, y)),) for y in (float(below), float(above)))

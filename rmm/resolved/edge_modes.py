@@ -68,7 +68,7 @@ class Edge:
         rest -= self._leading @ (self._leading.T @ rest)
         wide = rest.shape[1] > len(rest)
         energies, vectors = eigh(rest @ rest.T if wide else rest.T @ rest, check_finite=False)
-        count = min(np.count_nonzero(energies > max(_NEGLIGIBLE, 1e-13 * energies[-1])), _MOST_MODES)
+        count = min(int(np.sum(energies > max(_NEGLIGIBLE, 1e-13 * energies[-1]))), _MOST_MODES)
         vectors = vectors[:, ::-1][:, :count]
         directions = np.linalg.qr(np.hstack([self._leading, vectors if wide else rest @ vectors]))[0]
         tails = np.append(np.cumsum(energies[len(energies) - count :])[::-1], 0)

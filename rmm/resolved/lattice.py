@@ -94,7 +94,7 @@ class Lattice:
     def clamped(self, columns: int, rows: int, judged: Callable[[Array], Array]) -> Settled[Array]:
         """The same, with as many modes as the `judged` numbers need."""
         columns *= self.tiling.count
-        layout = Layout(self.tiling, self.tiles.connectivity.exists[self.tiling.kinds(columns, rows)])
+        layout = Layout(self.tiling, self.tiles.connectivity.exists[self.tiling.kinds((columns, rows))])
         actions = clamp([side_of(columns, rows, side) for side in range(4)], 2)
         samples = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1]], dtype=float)
         coefficients = np.linalg.solve(monomials(samples), mode_displacements(samples).reshape(6, 18))

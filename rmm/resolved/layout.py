@@ -37,7 +37,7 @@ class Layout:
 
     def __init__(self, tiling: Tiling, kept: Mask, parity: int = 0, wrap: int | None = None) -> None:
         self.kept, self._tiling = kept, tiling
-        self.kinds, present = tiling.kinds(*kept.shape[:2], parity), kept.any(axis=2)
+        self.kinds, present = tiling.kinds(kept.shape, parity), kept.any(axis=2)
         columns, rows = present.shape
         padded = np.zeros((columns + 2, rows + 2), dtype=np.intp)
         padded[1:-1, 1:-1] = present

@@ -3,27 +3,28 @@
 Free sides, grips and tractions act on the mesh's own nodes, so only the joints between tiles are approximated.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, block_diag
+from scipy.linalg import blas
 
 from rmm.geometry.mesh import unknowns
 from rmm.geometry.tiles import CORNERS, SIDE_ENDS
 from rmm.linalg import half_solve
-from rmm.resolved.actions import Amplitudes, monomials, rigid_motions
+from rmm.resolved.actions import Action, Amplitudes, monomials, rigid_motions
 from rmm.resolved.blocks import Block, moved_motions
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.edge_modes import EdgeBasis
 from rmm.resolved.layout import Situation
 from rmm.resolved.plan import Outline, address
 from rmm.resolved.tile_set import TileSet
-from rmm.tensors import Array, Indices
+from rmm.tensors import Array, Indices, Mask
 
 Bases = dict[tuple[int, int], EdgeBasis]
-# The middle of each side, and its start, in half tiles.
-_MIDDLES, _STARTS = ((0, 1), (2, 1), (1, 0), (1, 2)), ((0, 0), (1, 0), (0, 0), (0, 1))
+# The middle of each side, in half tiles.
+_MIDDLES = ((0, 1), (2, 1), (1, 0), (1, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,71 +60,77 @@ class Leaves:
         return leaf if with_response else bare
 
     def _reduce(self, situation: Situation) -> Leaf:
-        tiling, tile = self.tiles.tiling, self.tiles.condensed(situation.kind, situation.parts)
-        S, amplitudes = tile.stiffness, Amplitudes(situation.actions)
-        prescribed, forces = np.zeros((2, len(S), amplitudes.size))
-        fixed, measures = np.zeros(len(S), dtype=bool), []
-        for action, own in zip(situation.actions, amplitudes.of, strict=True):
-            if action.prescribed:
-                nodes = np.flatnonzero(tile.covered(action))
-                values = monomials(tile.tile.points[nodes])[:, : action.size]
-                new = ~fixed[2 * nodes + action.component]
-                prescribed[2 * nodes[new] + action.component, own] = values[new]
-                fixed[2 * nodes + action.component] = True
-                measures.append(values[tile.solid[nodes]].T @ values[tile.solid[nodes]])
-            else:
-                forces[:, own], measure = tile.traction(action)
-                measures.append(measure)
-
+        """The rim moves by V·(unknowns, amplitudes), and its private unknowns then find their own equilibrium."""
+        tile = self.tiles.condensed(situation.kind, situation.parts)
+        fixed, prescribed, forces, measure = _applied(tile, situation.actions)
         nodes = np.array(tile.tile.corners)
-        shared = np.repeat((nodes >= 0) & (np.array(situation.sharing) > 1), 2)
-        at_corners, corners = unknowns(nodes), np.zeros((len(S), 8))
-        corners[at_corners[shared], shared] = 1
-        private = np.repeat(tile.solid, 2) & ~fixed
-        private[at_corners[shared]] = False
-        x, y = np.repeat(CORNERS, 2, axis=0).T
-        addresses, sharing = [address(2 * x, 2 * y, np.arange(8) % 2)], [np.repeat(situation.sharing, 2)]
-        sides, needed = [np.zeros(8, dtype=np.intp)], [np.zeros(8, dtype=np.intp)]
-        motions, shapes, resistances = [rigid_motions(CORNERS * tiling.size)], [], []
-        for side in np.flatnonzero(situation.joined).tolist():
-            name = tiling.port_of(situation.kind, side)
-            basis, own = self.bases[name], unknowns(tiling.ports[name].places[1 - side % 2])
-            count, private[own] = basis.modes.shape[1], False
+        at_corners, shared = unknowns(nodes), np.repeat((nodes >= 0) & (np.array(situation.sharing) > 1), 2)
+        corners, private = np.zeros((len(fixed), 8)), np.repeat(tile.solid, 2) & ~fixed
+        corners[at_corners[shared], shared], private[at_corners[shared]] = 1, False
+        shapes, resistances = [], []
+        for side, basis, own in self._joints(situation):
             corners[own[:, None], unknowns(np.array(SIDE_ENDS[side]))] += basis.lifts
-            shapes.append(np.zeros((len(S), count)))
-            shapes[-1][own] = basis.modes
+            shapes.append(np.zeros((len(fixed), basis.modes.shape[1])))
+            shapes[-1][own], private[own] = basis.modes, False
             if (tile, side) not in self._mode_forces:
-                self._mode_forces[tile, side] = S[own].T @ basis.modes
+                self._mode_forces[tile, side] = tile.stiffness[own].T @ basis.modes
             resistances.append(self._mode_forces[tile, side])
-            addresses.append(address(*_MIDDLES[side], np.arange(count)))
-            sharing.append(np.full(count, 2))
-            sides.append(np.full(count, side))
-            needed.append(np.arange(1, count + 1))
-            motions.append(moved_motions(basis.rigid, *(_STARTS[side] * tiling.size)))
 
         # A held corner moves its share of the joined sides along with it.
-        held = shared & fixed[at_corners]
+        held, free = shared & fixed[at_corners], shared & ~fixed[at_corners]
         lifted = corners[:, held] @ prescribed[at_corners[held]]
         prescribed[at_corners[held]] = 0
-        own_shapes = np.hstack([corners[:, shared & ~held], prescribed + lifted])
-        own_forces, free = S @ own_shapes, np.count_nonzero(shared & ~held)
-        V = np.hstack([own_shapes[:, :free], *shapes, own_shapes[:, free:]])
-        residuals = np.hstack([own_forces[:, :free], *resistances, own_forces[:, free:] - forces])
-        matrix, size = V.T @ residuals, V.shape[1] - amplitudes.size
-        matrix[size:] -= forces.T @ V
+        corners, prescribed = corners[:, free], prescribed + lifted
+        V = np.hstack([corners, *shapes, prescribed])
+        residuals = np.hstack([tile.stiffness @ corners, *resistances, tile.stiffness @ prescribed - forces])
+        matrix = V.T @ residuals
+        matrix[len(matrix) - len(measure) :] -= forces.T @ V
         if private.any() and V.shape[1]:
-            U, W = half_solve(
-                S[private][:, private].T, residuals[private], "a tile's free sides", redundant=True
-            )
+            pivot = tile.stiffness[private][:, private].T
+            U, W = half_solve(pivot, residuals[private], "a tile's free sides", redundant=True)
             matrix -= W.T @ W
             V[private] -= blas.dtrsm(1.0, U, W)
+        addresses, sharing, sides, needed, motions = self._described(situation, free)
+        outline = Outline(addresses, sharing, np.ones_like(sharing))
+        return Leaf(Block(matrix, measure, motions, bool(fixed.any())), outline, sides, needed, V)
 
-        exists = np.append(shared & ~held, np.ones(size - free, dtype=bool))
-        joined = [np.concatenate(each)[exists] for each in (addresses, sharing, sides, needed, motions)]
-        block = Block(matrix, block_diag(*measures, np.empty((0, 0))), joined[4], bool(fixed.any()))
-        return Leaf(
-            block, Outline(joined[0], joined[1], np.ones(size, dtype=np.intp)), joined[2], joined[3], V
+    def _joints(self, situation: Situation) -> Iterator[tuple[int, EdgeBasis, Indices]]:
+        """Each joined side, its basis, and the rim's unknowns that the basis moves."""
+        for side in np.flatnonzero(situation.joined).tolist():
+            name = self.tiles.tiling.port_of(situation.kind, side)
+            yield side, self.bases[name], unknowns(self.tiles.tiling.ports[name].places[1 - side % 2])
+
+    def _described(self, situation: Situation, free: Mask) -> list[Array]:
+        """The address, sharing, side, needed modes and rigid motions of the free corners and then the modes."""
+        size, (x, y), none = (
+            self.tiles.tiling.size,
+            np.repeat(CORNERS, 2, axis=0).T,
+            np.zeros(8, dtype=np.intp),
         )
+        addresses, sharing = address(2 * x, 2 * y, np.arange(8) % 2), np.repeat(situation.sharing, 2)
+        rows = [[each[free] for each in (addresses, sharing, none, none, rigid_motions(size * CORNERS))]]
+        for side, basis, _ in self._joints(situation):
+            modes, start = np.arange(basis.modes.shape[1]), size * CORNERS[SIDE_ENDS[side][0]]
+            addresses, motions = address(*_MIDDLES[side], modes), moved_motions(basis.rigid, *start)
+            rows.append([addresses, np.full_like(modes, 2), np.full_like(modes, side), modes + 1, motions])
+        return [np.concatenate(column) for column in zip(*rows, strict=True)]
+
+
+def _applied(tile: CondensedTile, actions: Sequence[Action]) -> tuple[Mask, Array, Array, Array]:
+    """The rim's fixed unknowns, its displacements and forces for each amplitude, and the block's `measure`."""
+    amplitudes, fixed = Amplitudes(actions), np.zeros(len(tile.stiffness), dtype=bool)
+    prescribed, forces = np.zeros((2, len(fixed), amplitudes.size))
+    measure = np.zeros((amplitudes.size,) * 2)
+    for action, own in zip(actions, amplitudes.of, strict=True):
+        if not action.prescribed:
+            forces[:, own], measure[own, own] = tile.traction(action)
+            continue
+        nodes = np.flatnonzero(tile.covered(action))
+        values, held = monomials(tile.tile.points[nodes])[:, : action.size], 2 * nodes + action.component
+        # Where two grips meet, the first one holds the node.
+        prescribed[held[~fixed[held]], own], fixed[held] = values[~fixed[held]], True
+        measure[own, own] = values[tile.solid[nodes]].T @ values[tile.solid[nodes]]
+    return fixed, prescribed, forces, measure
 
 
 @dataclass(frozen=True)

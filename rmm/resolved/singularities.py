@@ -37,4 +37,5 @@ def is_singular(
         return len(angles) > 1 and any(abs(angle - 180) > _SLACK for angle in angles.values())
     if len(flanks) > 2 or len(angles) > 1:
         return True
-    return sum(angles.values()) > _WIDEST[np.count_nonzero(np.not_equal(*map(prescribed, flanks)))]
+    changes = np.not_equal(prescribed(flanks[0]), prescribed(flanks[1])).sum()
+    return sum(angles.values()) > _WIDEST[changes]

@@ -114,7 +114,7 @@ class Solution:
         return replace(block, matrix=matrix, measure=measure), leaf.outline
 
     def _join(self, step: Step, blocks: dict[Step, Block]) -> Block:
-        corners = [corner * self._tiles.tiling.size for _, corner in step.children]
+        corners = [self._tiles.tiling.size * corner for _, corner in step.children]
         size, children = (
             step.inner + len(step.outline.addresses),
             [blocks[child] for child, _ in step.children],

@@ -47,8 +47,8 @@ class TileSet:
             for kind, start, end in zip(points, ends, ends[1:], strict=False)
         ]
         fluctuation = solve_dense(
-            sum(T.T @ (T.T @ S).T for S, T, _ in pieces),
-            sum(-(T.T @ (S @ affine)) for S, T, affine in pieces),
+            np.sum([T.T @ (T.T @ S).T for S, T, _ in pieces], axis=0),
+            -np.sum([T.T @ (S @ affine) for S, T, affine in pieces], axis=0),
             "the periodic cell problem",
         )
         rims = {kind: affine + T @ fluctuation for kind, (_, T, affine) in zip(points, pieces, strict=True)}

@@ -77,12 +77,12 @@ class Columns:
             T = sparse.csc_array((np.ones(len(own)), mine, np.arange(len(own) + 1)), shape=(size, len(own)))
             half = np.vstack([T @ matrix[: len(own)], driven.T @ matrix]).T
             front += np.vstack([T @ half[: len(own)], driven.T @ half])
-        return _Rows(addresses[kept], _eliminated(front, size - np.count_nonzero(kept)))
+        return _Rows(addresses[kept], _eliminated(front, size - int(kept.sum())))
 
 
 def _eliminated(matrix: Array, count: int) -> Array:
     if not count:
         return matrix
-    first = (matrix[:count, part].copy(order="F") for part in (slice(count), slice(count, None)))
-    W = half_solve(*first, "a strip's period", redundant=True)[1]
+    pivot, columns = (matrix[:count, part].copy(order="F") for part in (slice(count), slice(count, None)))
+    W = half_solve(pivot, columns, "a strip's period", redundant=True)[1]
     return matrix[count:, count:] - W.T @ W

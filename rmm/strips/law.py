@@ -36,7 +36,8 @@ class Terms:
     def through(cls, sizes: Array, entries: Array) -> "Terms":
         A, B, D, T = entries.T
         t, lines = A[1] - sizes[1], np.linalg.inv(np.column_stack([sizes, np.ones(2)]))
-        return cls(t, *(lines @ B), *(lines @ (D - sizes**3 - 3 * t * sizes**2)), sizes[1] - T[1])
+        (p, q), (b, c) = lines @ B, lines @ (D - sizes**3 - 3 * t * sizes**2)
+        return cls(t, p, q, b, c, sizes[1] - T[1])
 
     def ratios(self, n: Array) -> Array:
         """As (law, size)."""

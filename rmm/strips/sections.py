@@ -46,17 +46,13 @@ class Strips:
         """With free faces, which cut crumbs loose, and with bonded ones."""
         axis, tiling, connectivity = self._axis, self._lattice.tiling, self._lattice.tiles.connectivity
         twice = np.concatenate([np.ones(self._shape(n), dtype=bool)] * 2, axis)
-        bodies, copies = np.split(connectivity.bodies(twice, wrap=(axis,)), 2, axis)
+        both = connectivity.bodies(twice, wrap=(axis,))
+        bodies, copies = np.split(both, 2, axis)
         # A body runs along the whole strip exactly if it holds its own copy.
-        running, kinds = (bodies == copies) & (bodies >= 0), tiling.kinds(*twice.shape)
-        both = np.concatenate([bodies, copies], axis)
-        faces = [
-            connectivity.on_side(both.take(-end, 1 - axis), kinds.take(-end, 1 - axis), 2 * (1 - axis) + end)
-            for end in (0, 1)
-        ]
+        running = (bodies == copies) & (bodies >= 0)
         return (
             Layout(tiling, running, wrap=axis) if len(np.unique(bodies[running])) == 1 else None,
-            Layout(tiling, bodies >= 0, wrap=axis) if np.intersect1d(*faces).size else None,
+            Layout(tiling, bodies >= 0, wrap=axis) if connectivity.spanning(both, 1 - axis).size else None,
         )
 
     def _solve(self, level: Level, n: int) -> Array:
