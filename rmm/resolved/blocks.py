@@ -8,7 +8,7 @@ from scipy.linalg import blas
 
 from rmm.linalg import half_solve, mirrored
 from rmm.resolved.actions import Amplitudes
-from rmm.tensors import Array, Indices
+from rmm.tensors import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,13 +16,14 @@ class Block:
     """uᵀ·K·u − 2·uᵀ·f at its minimum over the inner unknowns, as a form of the outer ones and then the amplitudes.
 
     Only the upper triangle of `matrix` counts. `measure` integrates products of each action's monomials over
-    the solid that it meets. `motions` are the outer unknowns in the rigid motions, which only a `held` block resists.
+    the solid that it meets. `motions` are the outer unknowns in the rigid motions, and `loose` says
+    which of those nothing resists.
     """
 
     matrix: Array
     measure: Array
     motions: Array
-    held: bool
+    loose: Mask
 
     def about(self, amplitudes: Amplitudes, x: float, y: float) -> tuple[Array, Array, Array, Array]:
         """With this block's corner at (x, y): the loads on its unknowns, its energy, measure and motions."""
@@ -66,10 +67,10 @@ def join(
     if inner:
         factors = half_solve(pivot, columns, "the joint between two blocks of cells", redundant=True)
         matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True, overwrite_c=True)
-    held = any(block.held for block in blocks)
-    if not held and size > inner:
-        matrix = _without_rigid_stiffness(matrix, motions[inner:])
-    return Block(matrix, measure, motions[inner:], held), factors
+    loose = blocks[0].loose & blocks[1].loose
+    if loose.any() and outer:
+        matrix = _without_rigid_stiffness(matrix, motions[inner:, loose])
+    return Block(matrix, measure, motions[inner:], loose), factors
 
 
 def _add_upper(front: list[Array], matrix: Array, places: Indices) -> None:
@@ -91,7 +92,7 @@ def _add_upper(front: list[Array], matrix: Array, places: Indices) -> None:
 def _without_rigid_stiffness(matrix: Array, motions: Array) -> Array:
     """Project out the round-off that resists rigid motion: a long beam would add it up."""
     size = len(motions)
-    R = np.zeros((len(matrix), 3), order="F")
+    R = np.zeros((len(matrix), motions.shape[1]), order="F")
     R[:size] = motions * (matrix.diagonal()[:size, None] != 0)
     squares, mixing = np.linalg.eigh(R.T @ R)
     R = R @ (mixing / np.sqrt(np.where(squares > 1e-13 * squares[-1], squares, np.inf)))

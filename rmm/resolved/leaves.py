@@ -92,7 +92,13 @@ class Leaves:
             V[private] -= blas.dtrsm(1.0, U, W)
         addresses, sharing, sides, needed, motions = self._described(situation, free)
         outline = Outline(addresses, sharing, np.ones_like(sharing))
-        return Leaf(Block(matrix, measure, motions, bool(fixed.any())), outline, sides, needed, V)
+        return Leaf(
+            Block(matrix, measure, motions, ~np.append(fixed.reshape(-1, 2).any(axis=0), fixed.any())),
+            outline,
+            sides,
+            needed,
+            V,
+        )
 
     def _joints(self, situation: Situation) -> Iterator[tuple[int, EdgeBasis, Indices]]:
         """Each joined side, its basis, and the rim's unknowns that the basis moves."""
