@@ -11,6 +11,7 @@ import shapely.affinity
 from rmm.geometry.drawing import arcs, warn
 from rmm.geometry.drawing.assembly import VOID
 from rmm.geometry.drawing.outlines import Drawing
+from rmm.geometry.mesh import components
 from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Array
 
@@ -105,11 +106,19 @@ def warn_of_pixel_size(drawing: Drawing, count: int, stagger: bool) -> None:
 def _thinnest_wall(drawing: Drawing, stagger: bool) -> float:
     """The least distance between two voids of the repeated pattern."""
     width, height = drawing.size.real, drawing.size.imag
-    own = shapely.MultiPolygon([face.simplify(0.05) for face, phase in drawing.faces if phase == VOID])
-    copies = [
-        shapely.affinity.translate(own, (column + stagger * row / 2) * width, row * height)
-        for column, row in product((0, -1, 1), (0, 1))
+    own = shapely.simplify([face for face, phase in drawing.faces if phase == VOID], 0.05)
+    steps = [
+        ((column + stagger * row / 2) * width, row * height) for column, row in product((0, -1, 1), (0, 1))
     ]
-    voids = shapely.get_parts(shapely.union_all(shapely.make_valid(copies), grid_size=1e-3))
-    gaps = shapely.STRtree(voids).query_nearest(voids, exclusive=True, return_distance=True)[1]
-    return float(gaps[gaps > 0].min(initial=np.inf))
+    copies = [shapely.affinity.translate(face, *step) for step in steps for face in own]
+    if not copies:
+        return np.inf
+    tree = shapely.STRtree(copies)
+    first, second = tree.query(copies, "dwithin", 1e-3)
+    voids, reach = components(first, second, len(copies)), 1.0
+    while reach < 2 * max(width, height):
+        pairs = tree.query(own, "dwithin", reach)
+        if (pairs := pairs[:, voids[pairs[0]] != voids[pairs[1]]]).size:
+            return float(shapely.distance(*tree.geometries[pairs]).min())
+        reach *= 2
+    return np.inf
