@@ -22,7 +22,8 @@ _GROWTH = 0.9
 _SINGULAR = 2.5
 # Thinner slivers between a wall and a cut, or at a cusp, need elements only fine enough not to fold.
 _THIN_WALL, _THIN_HINGE, _THINNEST = 0.004, 5e-4, 1e-5
-_SMALLEST = 1e-6
+# The triangulation tells nodes apart down to about a tenth of this.
+_SMALLEST = 3e-6
 
 
 class SizeField:

@@ -85,7 +85,7 @@ def _faces(triangles: Indices, borders: Borders, division: Division) -> Indices:
     border, exists = find(np.vstack([division.sides, division.sides[:, ::-1]]))
     beside = borders.beside[division.chains].T.ravel()
     if not exists[beside >= 0].all():
-        raise MeshingError("Gmsh left out a part of the cell's outlines")
+        raise MeshingError("the triangles leave out a part of the cell's outlines")
     opposite, joined = find(sides[:, ::-1])
     joined[border[exists]] = False
     part = components(np.flatnonzero(joined) // 3, opposite[joined] // 3, len(triangles))
