@@ -60,6 +60,16 @@ class Borders:
             _, leaders, labels = np.unique(label_points(middles), return_index=True, return_inverse=True)
             self.twins = leaders[labels]
 
+    def pinches(self) -> Array:
+        """The vertices at which solids meet in a point between voids."""
+        window, solids = self.window, np.bincount(self.twins, (self.beside >= 0).sum(axis=1), len(self.twins))
+        free, labels = solids == 1, np.arange(len(self.vertices))
+        if window.periodic:
+            labels = label_points(wrapped(as_pairs(self.vertices), window.width, window.stagger))
+        else:
+            free &= window.on_cuts(self.at(self.starts + self.lengths / 2)) == 0
+        return self.vertices[np.bincount(labels[self.ends[free]].ravel(), minlength=len(labels))[labels] > 2]
+
     def at(self, places: Array) -> Array:
         return np.interp(places, self.along, self.points)
 

@@ -11,9 +11,10 @@ from rmm.tensors import Array, check_tensor
 
 #: Outlines closer than this, in cell heights, touch.
 TOUCHING = 4e-6
-#: The most that a cell's width and height may differ, as a factor.
-LONGEST = 20
-_SMALLEST_SHAPE, _LARGEST_SHAPE = 1e-4, 4
+# The most that a cell's width and height may differ, as a factor.
+_LONGEST = 20
+#: A shape's extent, in the longer of the two.
+SMALLEST_SHAPE, LARGEST_SHAPE = 1e-4, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +89,9 @@ class Cell:
     def __post_init__(self) -> None:
         if not 0 < self.edge < np.inf:
             raise InputError(f"the cell's edge must be positive, not {self.edge}")
-        if not 1 / LONGEST <= round(self.aspect, 9) <= LONGEST:
+        if not 1 / _LONGEST <= round(self.aspect, 9) <= _LONGEST:
             raise InputError(
-                f"width is {self.aspect:.3g} times the height, outside 1/{LONGEST} to {LONGEST}: check its units"
+                f"width is {self.aspect:.3g} times the height, outside 1/{_LONGEST} to {_LONGEST}: check its units"
             )
         _require_point(self.offset, "offset")
         _require_material(self.matrix, "matrix")
@@ -99,10 +100,10 @@ class Cell:
             _require_material(inclusion.material, f"inclusions[{number}].material")
             low, high = np.reshape(inclusion.shape.outline().bounds, (2, 2))
             extent = (high - low).max() / (self.edge * max(self.aspect, 1))
-            if not _SMALLEST_SHAPE <= round(extent, 9) <= _LARGEST_SHAPE:
+            if not SMALLEST_SHAPE <= round(extent, 9) <= LARGEST_SHAPE:
                 raise InputError(
                     f"inclusions[{number}] spans {extent:.3g} cell edges, "
-                    f"outside {_SMALLEST_SHAPE:g} to {_LARGEST_SHAPE}: check its units"
+                    f"outside {SMALLEST_SHAPE:g} to {LARGEST_SHAPE}: check its units"
                 )
 
     @property

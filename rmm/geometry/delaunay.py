@@ -1,8 +1,8 @@
 """A constrained Delaunay triangulation: Qhull's, with the sides that it lacks put in afterwards."""
 
+from cmath import phase
 from collections import defaultdict
 from collections.abc import Sequence
-from cmath import phase
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -67,7 +67,10 @@ class _Network:
         while holes:
             a, b, nodes = holes.pop()
             if nodes:
-                views = [phase((self._points[b] - self._points[c]) / (self._points[a] - self._points[c])) for c in nodes]
+                views = [
+                    phase((self._points[b] - self._points[c]) / (self._points[a] - self._points[c]))
+                    for c in nodes
+                ]
                 k = views.index(max(views))
                 self._add(a, b, nodes[k])
                 holes += [(a, nodes[k], nodes[:k]), (nodes[k], b, nodes[k + 1 :])]

@@ -66,13 +66,6 @@ class Mesh:
         """The nodes, with those on the cell's top and right edge moved to their periodic images."""
         return wrapped(self.points, self.width, self.stagger)
 
-    def tiled_nodes(self, columns: int, rows: int) -> int:
-        """How many nodes a rectangle of these cells has; for staggered cells, nearly."""
-        right, top = (self.points > self.half_size - ON_EDGE).T
-        shared_sides, shared_tops, corner = right.sum(), top.sum(), (right & top).sum()
-        repeated = (columns - 1) * rows * shared_sides + columns * (rows - 1) * shared_tops
-        return int(columns * rows * len(self.points) - repeated + (columns - 1) * (rows - 1) * corner)
-
     def subset(self, keep: Mask) -> "Mesh":
         """The mesh of the kept triangles, without unused nodes."""
         nodes, triangles = np.unique(self.triangles[keep], return_inverse=True)

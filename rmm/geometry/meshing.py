@@ -1,20 +1,24 @@
 """Conforming meshes of the cell and its windows."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rmm.errors import InputError
 from rmm.geometry.borders import Borders
-from rmm.geometry.cell import Cell, Window
+from rmm.geometry.cell import SMALLEST_SHAPE, Cell, Inclusion, Window
 from rmm.geometry.connectivity import refuse_loose_parts
 from rmm.geometry.division import Division, divide
 from rmm.geometry.mesh import SIDES, Mesh, MeshingError
 from rmm.geometry.regions import phase_regions
-from rmm.geometry.shapes import as_complex, as_pairs
+from rmm.geometry.shapes import as_complex, as_pairs, rectangle
 from rmm.geometry.sizing import Features
 from rmm.geometry.triangulation import triangulate
+from rmm.memory import require_memory
 from rmm.tensors import Array, Indices
 
 DEFAULT_SIZE = 1 / 6
+_BYTES_PER_TRIANGLE = 1500
 
 
 def mesh_cell(cell: Cell, size: float = DEFAULT_SIZE) -> Mesh:
@@ -32,12 +36,9 @@ class Mesher:
 
     def __init__(self, cell: Cell, window: Window) -> None:
         self._tensors, self.window = cell.tensors(), window
-        solids = [
-            (phase, region) for phase, region in phase_regions(cell, window) if self._tensors[phase].any()
-        ]
-        if not solids:
-            raise InputError("the cell falls apart: its voids leave no material")
-        self._borders = Borders(solids, window)
+        self._borders = _borders(cell, window)
+        if len(pinches := self._borders.pinches()):
+            self._borders = _borders(_opened(cell, window, pinches), window)
         self._features = Features(self._borders)
 
     def mesh(self, size: float) -> Mesh:
@@ -46,6 +47,8 @@ class Mesher:
                 f"the element size is a fraction of the cell's edge, between 0 and 1, not {size}"
             )
         borders, window = self._borders, self.window
+        count = borders.areas.sum() / size**2 / 0.4
+        require_memory(_BYTES_PER_TRIANGLE * count, "so fine a mesh", "a larger element size")
         field = self._features.field(size)
         division = divide(borders, field.at)
         nodes, corners, faces = triangulate(borders, division, field)
@@ -73,6 +76,22 @@ class Mesher:
         """From now on, cut the error in each triangle of this mesh of `size` by its excess."""
         triangles = as_complex(mesh.points)[mesh.triangles] * np.exp(-1j * np.radians(self.window.angle))
         self._features.add(triangles[excesses > 1], excesses[excesses > 1], size)
+
+
+def _borders(cell: Cell, window: Window) -> Borders:
+    is_solid = cell.tensors().any(axis=(1, 2))
+    solids = [(phase, region) for phase, region in phase_regions(cell, window) if is_solid[phase]]
+    if not solids:
+        raise InputError("the cell falls apart: its voids leave no material")
+    return Borders(solids, window)
+
+
+def _opened(cell: Cell, window: Window, pinches: Array) -> Cell:
+    """With the smallest void on each point contact. A point carries no load, but a shared node would."""
+    side = SMALLEST_SHAPE * cell.edge * max(cell.aspect, 1)
+    places = (as_pairs(pinches * np.exp(1j * np.radians(window.angle))) + window.centre) * cell.edge
+    gaps = [Inclusion(rectangle(side, side), None, (x, y)) for x, y in places - cell.offset]
+    return replace(cell, inclusions=[*cell.inclusions, *gaps])
 
 
 def _quadratic(nodes: Array, corners: Indices, division: Division) -> tuple[Array, Indices]:

@@ -23,7 +23,7 @@ _SINGULAR = 2.5
 # Thinner slivers between a wall and a cut, or at a cusp, need elements only fine enough not to fold.
 _THIN_WALL, _THIN_HINGE, _THINNEST = 0.004, 5e-4, 1e-5
 # The triangulation tells nodes apart down to about a tenth of this.
-_SMALLEST = 3e-6
+_SMALLEST = 2e-6
 
 
 class SizeField:
@@ -32,7 +32,10 @@ class SizeField:
     def __init__(self, window: Window, places: Array, sizes: Array, largest: float, growth: float) -> None:
         self.largest, self.growth = largest, growth
         pairs = as_pairs((places[:, None] + window.neighbours()).ravel())
-        sizes = np.repeat(np.maximum(sizes, _SMALLEST), len(window.neighbours()))
+        # The floor too differs between a mesh and its twin, or their difference would hide what it cuts off.
+        sizes = np.repeat(
+            np.maximum(sizes, _SMALLEST * max(2 * (6 * largest) ** 2, 1)), len(window.neighbours())
+        )
         near = (np.abs(pairs) < np.array([window.width, window.edge]) / 2 + largest / growth).all(axis=1)
         self.smallest = float(sizes.min(initial=largest))
         # With the size as a third coordinate, the field is the distance to the nearest source.
