@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from rmm.errors import SolveError
 from rmm.geometry.mesh import ON_EDGE, Mesh
 from rmm.labels import LOADS
 from rmm.loads import default_aspect
@@ -62,10 +63,10 @@ class Trial:
 
     @cached_property
     def beams(self) -> Array:
-        """The stiffnesses of the smallest specimen that is whole; NaN where there is none."""
+        """The stiffnesses of the smallest specimen that can be solved; C_macro does not depend on there being one."""
         lattice = Lattice(self.mesh, MODE_SHARE * self.tolerance)
         for n in (1, 2):
-            with suppress(NoLoadPath):
+            with suppress(NoLoadPath, SolveError):
                 solved = Specimen(lattice, n, default_aspect(self.mesh.width)).solve(LOADS)
                 return np.array([stiffness.value for stiffness in solved.values()])
         return np.full(len(LOADS), np.nan)

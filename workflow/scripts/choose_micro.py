@@ -35,7 +35,6 @@ def choose_micro(
         fine, coarse = getattr(found, name)
         return with_error(name, dims, fine, coarse, meaning, units)
 
-    warnings = accuracy_warnings("the windows", found.error, tolerance)
     return dataset(
         pair("C_window", ("window", *TENSOR), "tensor under affine boundary displacements", "Pa")
         | pair("beta_window", ("window",), "energy in bending over that of C_macro")
@@ -48,7 +47,7 @@ def choose_micro(
             "status": labels("choice", statuses, "ok, or why the choice has no finite C_e"),
             "loewner_symmetry": labels((), found.symmetry.name, "symmetry class of C_loewner"),
         },
-        [f"{text}. Raise mesh.refinements, or lower mesh.size" for text in warnings],
+        accuracy_warnings("the windows", found.error, tolerance),
         window=names,
         choice=CHOICES,
     )

@@ -53,10 +53,7 @@ def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:
         }
         | {name: mesh[name].variable for name in ("edge", "width", "stagger")}
         | _constants(C_macro, C_macro_coarse),
-        [
-            f"{text}; the warning on the cell's mesh names the remedy"
-            for text in accuracy_warnings("C_macro", error, tolerance)
-        ],
+        accuracy_warnings("C_macro", error, tolerance),
     )
 
 

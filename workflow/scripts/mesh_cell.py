@@ -23,32 +23,29 @@ def mesh_cell(
 ) -> xr.Dataset:
     geometry, doubts = CellSection.model_validate(cell).build_with_doubts(plane, drawing)
     pair = refine_cell(geometry, tolerance, size, refinements)
+    tiling = Tiling(pair.fine)
     return dataset(
         pack_pairs({"cell": (pair.fine, pair.coarse)})
         | {
             "edge": variable((), geometry.edge, "height l of the cell", "m"),
             "width": variable((), geometry.edge * geometry.aspect, "width of the cell", "m"),
-            "edge_unknowns": variable(
-                (), Tiling(pair.fine).edge_unknowns, "unknowns along one side of the cell"
+            "edge_unknowns": variable((), tiling.edge_unknowns, "unknowns along one side of the cell"),
+            "edge_pieces": variable(
+                (), tiling.edge_pieces, "separate pieces of solid along one side of the cell"
             ),
+            "cell_triangles": variable((), len(pair.fine.triangles), "triangles of the cell's fine mesh"),
         },
-        doubts
-        + [
-            f"{text}. {_remedy(pair, refinements)}"
-            for text in accuracy_warnings("the cell's mesh", pair.error, tolerance)
-        ],
+        doubts + accuracy_warnings("the cell's mesh", pair.error, tolerance, _remedy(pair, refinements)),
     )
 
 
 def _remedy(pair: MeshPair, refinements: int) -> str:
-    assert pair.worst is not None
+    if pair.worst is None:
+        return ""
     x, y = (round(coordinate, 3) + 0.0 for coordinate in pair.worst)
     setting = (
-        f"Refinement stopped at {len(pair.fine.points)} nodes: lower mesh.size to go further, or raise tolerance"
+        f"refinement stops at {len(pair.fine.points)} nodes, so raise tolerance, or lower mesh.size"
         if pair.is_full
-        else f"Raise mesh.refinements above {refinements}, or lower mesh.size"
+        else f"raise mesh.refinements above {refinements}"
     )
-    return (
-        f"{setting}. The error is largest near ({x:g}, {y:g})·l from the cell's centre; "
-        "if shapes meet in a point there, give the contact a width"
-    )
+    return f"{setting}. It is largest near ({x:g}, {y:g})·l from the centre: widen any point contact there"

@@ -35,7 +35,7 @@ def pack_pairs(pairs: Mapping[str, tuple[Mesh, Mesh]]) -> dict[str, xr.Variable]
         "triangles": variable(
             ("triangle", "corner"),
             np.vstack([part.triangles for part in parts]),
-            "nodes within the mesh, in Gmsh's order",
+            "nodes within the mesh: the corners, then the middles of the sides",
         ),
         "phases": variable(
             "triangle", np.concatenate([part.phases for part in parts]), "phase; 0 is the matrix"
