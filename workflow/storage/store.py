@@ -19,13 +19,12 @@ import xarray as xr
 from rmm_workflow.storage.files import ResultError, damaged, write_whole
 
 FORMAT_VERSION = 1
-_BOOKKEEPING = {"CLASS", "DIMENSION_LIST", "REFERENCE_LIST", "_FillValue", "_NCProperties"}
 _LIBRARIES = [
     "rmm",
     "numpy",
     "scipy",
     "scikit-fem",
-    "gmsh",
+    "meshio",
     "shapely",
     "xarray",
     "h5netcdf",
@@ -76,7 +75,7 @@ def _parse(content: bytes) -> xr.Dataset:
     """What xarray reads from a file that `save` wrote, several times as fast: a report reads 300 variables."""
     with h5py.File(io.BytesIO(content)) as file:
         stored = {name: (each, dict(_attributes(each))) for name, each in file.items()}
-        dims = {int(own["_Netcdf4Dimid"]): name for name, (_, own) in stored.items() if "NAME" in own}
+        dims = {each.id: name for name, (each, _) in stored.items()}
         variables, attributes = {}, dict(_attributes(file))
         coordinates = attributes.pop("coordinates", "").split()
         for name, (each, own) in stored.items():
@@ -84,17 +83,21 @@ def _parse(content: bytes) -> xr.Dataset:
                 continue
             values = np.array(each.asstr()[()], dtype=str) if each.dtype.kind == "O" else each[()]
             coordinates += own.pop("coordinates", "").split()
-            axes = [dims[index] for index in own["_Netcdf4Coordinates"]] if each.ndim else []
+            axes = (
+                [name]
+                if "NAME" in own
+                else [dims[file[refs[0]].id] for refs in own.pop("DIMENSION_LIST", [])]
+            )
             values = values.astype(own.pop("dtype", values.dtype))
-            variables[name] = axes, values, {key: own[key] for key in own if key != "NAME" and key[0] != "_"}
+            variables[name] = axes, values, {key: own[key] for key in own if key != "NAME"}
     return xr.Dataset(variables, attrs=attributes).set_coords(coordinates)
 
 
 def _attributes(holder: h5py.HLObject) -> Iterator[tuple[str, Any]]:
     for key in holder.attrs:
-        if key not in _BOOKKEEPING:
+        if key not in ("CLASS", "REFERENCE_LIST") and not key.startswith("_"):
             value = holder.attrs[key]
-            yield key, value if key[0] == "_" or np.shape(value) != (1,) else value[0]
+            yield key, value[0] if np.shape(value) == (1,) and key != "DIMENSION_LIST" else value
 
 
 @cache
