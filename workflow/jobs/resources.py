@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from rmm.memory import TooLarge, machine_bytes
 from rmm.resolved import costs
@@ -12,8 +13,6 @@ BASE_MEMORY_MB = 1000
 _INTERPRETER_BYTES, _SLOW_CORE = 4e8, 5e9
 # Refinement stops at a limit on the nodes, which this covers; a few plain shapes stay far below it.
 _MESHING_BYTES, _FEW_SHAPES = 2e9, 4
-# The largest standard test, in tiles.
-_STANDARD_TEST = 600
 # The estimates hold a margin, so work is refused only when it exceeds the memory by that much.
 _MARGIN = 1.3
 _CELL_SIZE = ("cell_triangles", "edge_unknowns", "edge_pieces")
@@ -49,8 +48,14 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
             costs.part_operations(cell, tiles, tolerance),
         )
     elif job.name == "identify_material":
-        needed = costs.part_bytes(cell, _STANDARD_TEST, tolerance)
-        operations = 30 * costs.part_operations(cell, _STANDARD_TEST, tolerance)
+        tiles = 12 * min(max(job.settings["specimens.sizes"]), 20) ** 2 * (1 + mesh.get("stagger", 0))
+        needed = costs.part_bytes(cell, tiles, tolerance)
+        operations = 1e11 + 10 * costs.part_operations(cell, tiles, tolerance)
+    elif job.name == "compare_parts":
+        intricate = any(map(_is_intricate, job.settings["parts"].values()))
+        needed, operations = (
+            (2.1e9, 1.5e11 * len(job.sources())) if intricate else (0, 1e10 * len(job.sources()))
+        )
     elif "mesh" in job.inputs:
         needed = 2 * cell.prepared_bytes() + 5e8
     else:
@@ -76,6 +81,12 @@ def refuse_if_too_large(job: Job, mesh: Mapping[str, float], available_mb: int) 
             f"{what} needs about {needed / 1000:.1f} GB of memory, but {available_mb / 1000:.1f} GB are "
             "available. Choose a smaller one or a looser tolerance, or use a cluster."
         )
+
+
+def _is_intricate(part: Mapping[str, Any]) -> bool:
+    """Slanted sides or many corners need the continuum's largest mesh."""
+    sides = [(ring[k - 1], ring[k]) for ring in (part["outline"], *part["holes"]) for k in range(len(ring))]
+    return len(sides) > 30 or any(start[0] != end[0] and start[1] != end[1] for start, end in sides)
 
 
 def _is_plain(meshing: Job) -> bool:
