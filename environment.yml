@@ -17,7 +17,6 @@ dependencies:
   - pillow>=10.1
   - psutil>=6
   - pydantic>=2.11
-  - python-gmsh>=4.15
   - pyyaml>=6.0.3
   - scikit-fem>=12,<13
   - scipy>=1.15

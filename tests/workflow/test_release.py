@@ -84,7 +84,7 @@ def test_latex_tables_keep_text_as_text():
 
 
 def test_conda_environment_lists_the_projects_dependencies():
-    renamed = {"python-gmsh": "gmsh", "matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
+    renamed = {"matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     listed = [
         line

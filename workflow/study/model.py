@@ -81,7 +81,7 @@ class Meshing(Section):
         description="The largest element of the first mesh, as a fraction of the edge.",
     )
     refinements: Count = Field(
-        4, ge=0, le=8, description="How often the size may be divided by 1.5 to meet `tolerance`."
+        4, ge=0, le=8, description="How often the mesh may be refined where it errs, to meet `tolerance`."
     )
 
 
