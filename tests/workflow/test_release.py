@@ -113,7 +113,7 @@ def test_kernels_know_nothing_of_the_workflow():
 
 @pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_installed_package_runs_a_new_study_folder(tmp_path, route):
-    source, environment, folder = tmp_path / "source", tmp_path / "environment", tmp_path / "my study"
+    source, environment, folder = tmp_path / "source", tmp_path / "my python", tmp_path / "my study"
     for name in ("rmm", "workflow"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md"):
@@ -147,6 +147,9 @@ def test_installed_package_runs_a_new_study_folder(tmp_path, route):
     assert "nothing was written" in execute([environment / "bin" / "rmm", "init", folder], fails=True)
     assert (folder / "study.yaml").read_text().endswith("tolerance: 0.05\n")
     run = [python, "-m", "snakemake"]
+    # A cluster's job is a shell command, in which the space in the interpreter's path must survive.
+    cluster = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", "sh", "--jobs", "1"]
+    execute([*run, "results/study/mesh.nc", *cluster, "--seconds-between-status-checks", "1"], cwd=folder)
     assert len(execute([*run, "results/study/macro.nc", "--cores", "2"], cwd=folder).splitlines()) < 20
     assert result(folder, "macro", "study").symmetry == "cubic"
     assert "solve_specimen" in execute([*run, "--dry-run", "--profile", "profiles/slurm"], cwd=folder)

@@ -65,8 +65,8 @@ class Host:
             if workflow.execution_settings:
                 # Otherwise Snakemake starts itself anew for each `run:`, which takes longer than most jobs.
                 workflow.execution_settings.use_threads = True
-            if not workflow.local_exec and Path(sys.executable).exists():
-                # Snakemake puts this path into a cluster's command unquoted, which fails if it has a space.
+            if Path(sys.executable).exists():
+                # Snakemake puts this path into its shell commands unquoted, which fails if it has a space.
                 sys.executable = shlex.quote(sys.executable)
             hook(self._invocation())
             # Its locks outlive a kill, so each study holds one of its own. A module's user keeps them.

@@ -25,7 +25,7 @@ from rmm_workflow.jobs import scripts
 from rmm_workflow.jobs.graph import Job
 
 _THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
-# Read on import, before the path is quoted for a cluster's shell.
+# Read on import, before the path is quoted for Snakemake's shell.
 _PYTHON = sys.executable
 
 
