@@ -69,7 +69,7 @@ def join(
         matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True, overwrite_c=True)
     loose = blocks[0].loose & blocks[1].loose
     if loose.any() and outer:
-        matrix = _without_rigid_stiffness(matrix, motions[inner:, loose])
+        matrix = without_rigid_stiffness(matrix, motions[inner:, loose])
     return Block(matrix, measure, motions[inner:], loose), factors
 
 
@@ -89,7 +89,7 @@ def _add_upper(front: list[Array], matrix: Array, places: Indices) -> None:
             front[row_part + column_part][to_rows, to_columns] += values
 
 
-def _without_rigid_stiffness(matrix: Array, motions: Array) -> Array:
+def without_rigid_stiffness(matrix: Array, motions: Array) -> Array:
     """Project out the round-off that resists rigid motion: a long beam would add it up."""
     size = len(motions)
     R = np.zeros((len(matrix), motions.shape[1]), order="F")

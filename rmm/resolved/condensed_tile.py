@@ -8,9 +8,10 @@ import skfem
 
 from rmm.geometry.mesh import ON_EDGE, unknowns
 from rmm.geometry.tiles import Tile
-from rmm.linalg import extension
+from rmm.linalg import extension, mirrored
 from rmm.memory import require_memory
-from rmm.resolved.actions import Action, monomials
+from rmm.resolved.actions import Action, monomials, rigid_motions
+from rmm.resolved.blocks import without_rigid_stiffness
 from rmm.resolved.costs import tile_bytes
 from rmm.resolved.dissection import condense_mesh
 from rmm.resolved.elasticity import Elements
@@ -39,6 +40,8 @@ class CondensedTile:
         matrices = elements.matrices()
         del elements
         stiffness, loads = condense_mesh(self.mesh, matrices, loads, self._rim)
+        # A very stiff inclusion leaves round-off that would tie the tile to the ground.
+        stiffness = mirrored(without_rigid_stiffness(stiffness, rigid_motions(tile.points[self.solid])))
         # Far nodes couple exponentially weakly; left alone, their products turn subnormal and slow BLAS down.
         stiffness[np.abs(stiffness) < 1e-40 * stiffness.diagonal().max(initial=0)] = 0
         size, places = 2 * len(tile.rim), unknowns(np.flatnonzero(self.solid))

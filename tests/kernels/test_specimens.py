@@ -147,3 +147,12 @@ def test_poor_solves_fail_with_their_cause():
     for residual in (1e-6, np.nan):
         with pytest.raises(rmm.RmmError, match="the beam left a relative residual"):
             check_residual(np.array([residual]), 1.0, "the beam")
+
+
+@pytest.mark.parametrize("n", [1, 8])
+def test_rigid_inclusion_is_the_limit_of_a_stiff_one(n):
+    found = []
+    for contrast in (1e6, 1e10):
+        mesh = rmm.mesh_cell(rmm.Cell(1, SOLID, [rmm.Inclusion(rmm.circle(0.6), contrast * SOLID)]), 0.3)
+        found.append([each.value for each in rmm.Specimen(rmm.Lattice(mesh), n).solve(LOADS).values()])
+    assert_allclose(*found, rtol=3e-4)
