@@ -29,8 +29,13 @@ def factor_sparse(K: sparse.csr_array, what: str) -> Callable[[Array], Array]:
     if K.shape[0] == 0:
         return lambda loads: loads
     try:
+        # Relaxed supernodes would triple the fill on a mesh in arbitrary order.
         factor = splu(
-            K.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            K.tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            relax=1,
+            options={"SymmetricMode": True},
         )
     except RuntimeError as error:
         raise SolveError(f"{what} {_SINGULAR}") from error
