@@ -112,7 +112,8 @@ def test_kernels_know_nothing_of_the_workflow():
 
 
 @pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
-def test_installed_package_runs_a_new_study_folder(tmp_path, route):
+def test_installed_package_runs_a_new_study_folder(tmp_path, monkeypatch, route):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     source, environment, folder = tmp_path / "source", tmp_path / "my python", tmp_path / "my study"
     for name in ("rmm", "workflow"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))

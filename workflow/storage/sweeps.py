@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -26,7 +27,7 @@ def load_point(path: Path) -> xr.Dataset:
     kinds = {"f": float, "i": int, "u": int, "b": bool}
     try:
         content = json.loads(path.read_bytes())
-        variables = {
+        variables: dict[str, Any] = {
             name: (dims, np.array(values, kinds.get(kind, str)).reshape(shape), attributes)
             for name, (dims, shape, kind, values, attributes) in content["variables"].items()
         }
