@@ -1,6 +1,6 @@
 """From a laboratory's stiffnesses to the ratios that a fit takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Homogenized:
     width: float
     stagger: bool
     aspect: float
+    _stiffnesses: dict[Part, float] = field(default_factory=dict, init=False, repr=False)
 
     def observe(
         self,
@@ -56,10 +57,11 @@ class Homogenized:
 
     def _part_stiffness(self, part: Part) -> float:
         """Force over displacement: 2Π/u² for the largest grip's u, or F²/2Π for the largest force."""
-        material = classical_material(self.C_macro)
-        energy = solve_continuum(part, material, self.edge, self.width, self.stagger).energy
-        u, force = _drives(part)
-        return force**2 / (2 * energy) if force else 2 * energy / u**2
+        if part not in self._stiffnesses:
+            material, (u, force) = classical_material(self.C_macro), _drives(part)
+            energy = solve_continuum(part, material, self.edge, self.width, self.stagger).energy
+            self._stiffnesses[part] = force**2 / (2 * energy) if force else 2 * energy / u**2
+        return self._stiffnesses[part]
 
 
 def _drives(part: Part) -> tuple[float, float]:

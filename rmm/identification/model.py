@@ -1,8 +1,8 @@
 """The continuum's predictions for a set of observations, with exact derivatives."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rmm.identification.observations import CLUSTER_MODES, Observation
 from rmm.identification.parameters import DERIVATIVES, Parameters
 from rmm.labels import Scaling
 from rmm.parts.continuum import ContinuumPart
+from rmm.parts.part import Part
 from rmm.parts.standard import TESTS, TURNED
 from rmm.tensors import Array
 
@@ -50,8 +51,8 @@ class Model:
     ) -> None:
         self.C_macro, self.aspect, self.scaling, self.level = C_macro, aspect, scaling, level
         self._width, self._stagger = width, stagger
-        self._beams: dict[Hashable, ContinuumBeam] = {}
-        self._others: dict[Hashable, Experiment] = {}
+        self._beams: dict[tuple[str, float, bool], ContinuumBeam] = {}
+        self._parts: dict[tuple[Part, float], ContinuumPart] = {}
 
     def beam(self, load: str, aspect: float | None = None, upright: bool = False) -> ContinuumBeam:
         # Specimens of one nominal shape share a mesh and its remembered solutions.
@@ -59,6 +60,11 @@ class Model:
         if (key := (load, length, upright)) not in self._beams:
             self._beams[key] = ContinuumBeam(load, length, level=self.level)
         return self._beams[key]
+
+    def part(self, shape: Part, scale: float) -> ContinuumPart:
+        if (key := (shape, scale)) not in self._parts:
+            self._parts[key] = ContinuumPart(shape.scaled(scale), self._width, self._stagger, self.level)
+        return self._parts[key]
 
     def predict(
         self, parameters: Parameters, observations: Sequence[Observation], estimate: bool = False
@@ -85,23 +91,19 @@ class Model:
         if observation.is_beam:
             return _Solve(self.beam(name, observation.aspect), n, n), 0
         if shape is not None:
-            # Whole multiples of a standard part are similar, so sizes near a power of three share its mesh.
-            scale = 3 ** round(np.log(n) / np.log(3)) if observation.part is None and n % 1 == 0 else n
-            part = self._kept(
-                (shape, scale),
-                lambda: ContinuumPart(shape.scaled(scale), self._width, self._stagger, self.level),
+            # Whole multiples of a standard part are similar, so sizes near a power of three share a mesh.
+            scale = (
+                3 ** max(round(np.log(n) / np.log(3)), 1) if observation.part is None and n % 1 == 0 else n
             )
-            return _Solve(part, n, n / scale), 0
+            return _Solve(self.part(shape, scale), n, n / scale), 0
         if name in TESTS:
             upright = name.endswith(TURNED)
             return _Solve(self.beam("rotation", _STRIP, upright), n, n * self._width**upright, upright), 0
-        cluster = self._kept("cluster", lambda: ContinuumCluster(self.C_macro, self.level, self._width))
-        return _Solve(cluster, n, n), CLUSTER_MODES.index(name)
+        return _Solve(self._cluster, n, n), CLUSTER_MODES.index(name)
 
-    def _kept(self, key: Hashable, make: Callable[[], Experiment]) -> Experiment:
-        if key not in self._others:
-            self._others[key] = make()
-        return self._others[key]
+    @cached_property
+    def _cluster(self) -> ContinuumCluster:
+        return ContinuumCluster(self.C_macro, self.level, self._width)
 
 
 def _as_seen(material: Material, factor: float, upright: bool) -> Material:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rmm.continuum.experiment import Experiment
 from rmm.continuum.fields import ContinuumFields, nodal_fields
-from rmm.continuum.material import Material, classical_material
+from rmm.continuum.material import SYM_P, Material, classical_material
 from rmm.continuum.problem import Problem
 from rmm.continuum.space import Space
 from rmm.errors import SolveError
@@ -72,7 +72,7 @@ class ContinuumPart(Experiment):
         )
         forces = np.tensordot(np.reshape([each.force for each in part.forces], (-1, 2)), self._means)
         super().__init__(Problem(space, fixed, prescribed[None], forces[None]))
-        self._classical: dict[bytes, float] = {}
+        self._classical: dict[bytes, Array] = {}
         self._exponent = -1 if forces.any() else 1
 
     def solve(self, material: Material, fields: bool = False) -> "PartSolution":
@@ -90,11 +90,16 @@ class ContinuumPart(Experiment):
             nodal_fields(space, u, material) if fields else None,
         )
 
+    def classical_form(self, C_macro: Array) -> Array:
+        """∫ ε ⊗ ε dA of ordinary elasticity. Its product with C_macro, or a tensor near it, is twice the energy."""
+        if (key := C_macro.tobytes()) not in self._classical:
+            strains = self.problem.solve(classical_material(C_macro).moduli).strains[0, SYM_P]
+            self._classical[key] = strains @ strains.T
+        return self._classical[key]
+
     def _ratios(self, potentials: Array, C_macro: Array) -> Array:
         """Against ordinary elasticity on the same mesh, which cancels most of the error from singular points."""
-        if (key := C_macro.tobytes()) not in self._classical:
-            self._classical[key] = self.problem.solve(classical_material(C_macro).moduli).potentials[0, 0]
-        return (potentials[0] / self._classical[key]) ** self._exponent
+        return (np.abs(potentials[0]) / np.vdot(self.classical_form(C_macro), C_macro)) ** self._exponent
 
     def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
         return self._exponent * sensitivities[0] / potentials[0, 0]

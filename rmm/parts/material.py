@@ -10,19 +10,20 @@ from rmm.continuum.refinement import first_level
 from rmm.errors import RmmError
 from rmm.identification.candidates import without_a_fit
 from rmm.identification.identify import Identification, Identifier
-from rmm.identification.observations import Observation
+from rmm.identification.observations import Observation, simulated
 from rmm.identification.parameters import Parameters, classical_parameters
 from rmm.parts.solver import PartSolver
-from rmm.parts.standard import FITTED, TESTS, TURNED, UNSEEN
+from rmm.parts.standard import FITTED, FITTED_SIZES, TESTS, TURNED, UNSEEN
 from rmm.parts.trials import Trials
 from rmm.parts.verdict import Verdict, judge
 from rmm.symmetry import detect_symmetry
 from rmm.tensors import Array
 
-FITTED_SIZES = (2, 3)
 #: Larger unseen parts would cost more than the rest of the study.
 LARGEST_SIZE = 20
 _NEGLIGIBLE = 1e-3
+# If the stiffer tests hold less than this of the squared classical misfit, no fit can gain 3 % of its rms.
+_LEAST_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,8 @@ class PartMaterial:
 
     `status` is "ok", or says why there is no `fit`. `misfits` are the continuum's energies over the resolved
     ones, less one, as (model, test, n) for the classical and the micromorphic model, with their `errors`;
-    `reasons` (test, n) say why one is NaN. `measured_misfits` (model, row) are the same for the measurements.
+    `reasons` (test, n) say why one is NaN; the fitted parts are solved at FITTED_SIZES alone.
+    `measured_misfits` (model, row) are the same for the measurements.
     """
 
     material: Material | None
@@ -55,49 +57,47 @@ def identify_material(
     uncertainty: float | None = None,
     starts: int = 4,
 ) -> PartMaterial:
-    """C_micro, μ_c and constant curvature moduli. Without `simulations`, the measurements alone are fitted."""
-    trials, C_macro = Trials(solver), solver.C_macro
-    fitted = _fitted_tests(solver, trials) if simulations else []
-    data = [*trials.observations(fitted, FITTED_SIZES, uncertainty), *measurements]
+    """C_micro, μ_c and constant curvature moduli. Without `simulations`, the measurements alone are fitted.
+
+    `starts` applies with measurements; the simulations alone have one minimum.
+    """
+    C_macro = solver.C_macro
     identifier = Identifier(
         C_macro,
         scaling="constant",
         fit_mu_c=True,
-        starts=starts,
+        starts=starts if measurements else 1,
         level=first_level(solver.tolerance),
         by_row=_has_two_rows(C_macro),
         width=solver.width / solver.edge,
         stagger=solver.stagger,
     )
+    trials = Trials(solver, identifier.model)
+    fitted = _fitted_tests(solver, trials) if simulations else []
+    data = [*_within_reach(trials, fitted, uncertainty), *measurements]
     fit, parameters, status = _fit(identifier, data, "" if measurements else _why_not(trials, fitted))
 
-    tests = [*fitted, *UNSEEN]
-    unseen = [name for name in UNSEEN if all(each.shape != UNSEEN[name] for each in measurements)]
-    sizes = sorted({*FITTED_SIZES, *(n for n in sizes if n <= LARGEST_SIZE)})
+    tests, sizes = [*fitted, *UNSEEN], sorted({*FITTED_SIZES, *(n for n in sizes if n <= LARGEST_SIZE)})
     resolved, errors, reasons = (trials.table(tests, sizes, name) for name in ("ratio", "error", "reason"))
-    grid = [Observation(test, n, 1.0) for test in tests for n in sizes]
-    fine, coarse = (
-        (
-            model.predict(fit.parameters, grid)[0].reshape(resolved.shape)
-            if fit
-            else 1
-            if parameters
-            else np.nan
-        )
-        for model in (identifier.model, identifier.coarse_model)
-    )
+    solved, errors = np.isfinite(resolved), errors / resolved
+    grid = [Observation(tests[i], sizes[j], 1.0) for i, j in np.argwhere(solved)]
+    fine, coarse = continua = np.full((2, *resolved.shape), 1.0 if parameters else np.nan)
+    if fit:
+        models = (identifier.model, identifier.coarse_model)
+        continua[:, solved] = [model.predict(fit.parameters, grid)[0] for model in models]
     misfits = np.array([1 / resolved, fine / resolved]) - 1
+    unseen = [name for name in UNSEEN if all(each.shape != UNSEEN[name] for each in measurements)]
     judged = np.isin(tests, unseen)
     return PartMaterial(
         parameters.material(C_macro, solver.edge) if parameters else None,
         status,
         fit,
-        judge(misfits[:, judged], (errors / resolved)[judged], np.array(sizes)),
+        judge(misfits[:, judged], errors[judged], np.array(sizes)),
         tests,
         unseen,
         sizes,
         misfits,
-        np.array([errors / resolved, errors / resolved + np.abs(coarse / fine - 1)]) * (1 + misfits),
+        np.array([errors, errors + np.abs(coarse / fine - 1)]) * (1 + misfits),
         reasons,
         _measured_misfits(identifier, parameters, measurements),
     )
@@ -121,13 +121,26 @@ def _has_two_rows(C_macro: Array) -> bool:
     return symmetry.name in ("orthotropic", "anisotropic") and not diagonal
 
 
+def _within_reach(trials: Trials, tests: list[str], uncertainty: float | None) -> list[Observation]:
+    """A test softer than C_macro counts as equal to it.
+
+    No material can follow it below that. Left as it is, its misfit would buy a little less stiffening there
+    with too little everywhere else.
+    """
+    fine, coarse = (np.maximum(trials.table(tests, FITTED_SIZES, name), 1) for name in ("ratio", "coarse"))
+    return simulated(tests, FITTED_SIZES, fine, coarse, uncertainty)
+
+
 def _why_not(trials: Trials, tests: list[str]) -> str:
-    """The continuum is never softer than C_macro, so only a stiffer test gives it something to fit."""
+    """The continuum is never softer than C_macro, so only the stiffer tests give it something to fit."""
     ratios, errors = (trials.table(tests, FITTED_SIZES, name) for name in ("ratio", "error"))
-    excess = (ratios - 1) / np.maximum(errors, _NEGLIGIBLE)
-    if (excess > 1).any() or np.isnan(excess).all():
+    if np.isnan(ratios).all():
         return ""
-    return "small specimens are softer, not stiffer" if (excess < -1).any() else "no size effect"
+    if not (np.abs(ratios - 1) > np.maximum(errors, _NEGLIGIBLE)).any():
+        return "no size effect"
+    squares = (1 / ratios - 1) ** 2
+    hopeless = squares[ratios > 1].sum() < _LEAST_SHARE * np.nansum(squares)
+    return "small specimens are softer, not stiffer" if hopeless else ""
 
 
 def _fit(

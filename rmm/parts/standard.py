@@ -19,7 +19,8 @@ def _on_its_base(columns: int, rows: int, stretch: tuple[int, int], u: Point, *h
     return Part(_box(columns, rows), [Grip((0, 0), (columns, 0), (0, 0)), top], holes=holes)
 
 
-#: A material is fitted to these.
+FITTED_SIZES = (2, 3)
+#: A material is fitted to these, at those sizes.
 FITTED = {
     "tension": _between_ends(4, (_MOVE, 0)),
     "guided_slender": _between_ends(6, (0, _MOVE)),

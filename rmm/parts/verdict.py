@@ -76,5 +76,5 @@ def _recommendation(word: Word, rms: Array, within_from: Array, sizes: Array) ->
         )
     return (
         f"The continuum is no better than classical elasticity, which errs by {rms[0]:.1%} (rms) on the unseen "
-        f"parts and is {classical}. For smaller parts use the resolved part, or the size law for beams and strips."
+        f"parts and is {classical}. To do better, use the resolved part, or the size law for beams and strips."
     )

@@ -107,6 +107,10 @@ def _warnings(table: xr.Dataset, tolerance: float) -> list[str]:
     warnings = []
     for name in table.part.values:
         own = table.sel(part=name)
-        warnings += accuracy_warnings(f"parts.{name}", own.energy_error / own.energy, tolerance)
+        resolved, *continua = (own.energy_error / own.energy).values
+        warnings += accuracy_warnings(f"parts.{name}, resolved", resolved, tolerance, "lower mesh.size")
+        warnings += accuracy_warnings(
+            f"parts.{name} as a continuum", continua, tolerance, "fewer corners would allow a finer mesh"
+        )
         warnings += [f"parts.{name} has no continuum: {reason}" for reason in np.unique(own.reason) if reason]
     return warnings

@@ -8,7 +8,8 @@ import xarray as xr
 from rmm.identification.observations import Observation
 from rmm.parts import material as kernel
 from rmm.parts.continuum import COUPLING_RULE, ENERGY_DENSITY
-from rmm.parts.material import FITTED_SIZES, LARGEST_SIZE, PartMaterial
+from rmm.parts.material import LARGEST_SIZE, PartMaterial
+from rmm.parts.standard import FITTED_SIZES
 from rmm.tensors import elastic_tensor
 from rmm_workflow.storage.estimates import estimate_variables, status_of, tensor_variables
 from rmm_workflow.storage.observations import homogenized, measured
@@ -17,7 +18,7 @@ from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, l
 from rmm_workflow.study.measurements import Measurement
 
 _TABLE = ("model", "test", "n")
-_POOR_FIT = 0.2
+_POOR_FIT, _BLUR = 0.2, 0.1
 
 
 def identify_material(
@@ -77,9 +78,12 @@ def in_sweep(material: xr.Dataset) -> xr.Dataset:
 
 
 def _warnings(found: PartMaterial, sizes: list[int], tolerance: float) -> list[str]:
-    # One cell is no continuum, and neither the fit nor the verdict rests on it.
-    errors = (found.errors / (1 + found.misfits))[..., np.greater(found.sizes, 1)]
-    warnings = accuracy_warnings("the material's standard tests", errors, tolerance)
+    # The cell's mesh matters where it blurs the size effect. Neither the fit nor the verdict rests on n = 1.
+    errors, misfits = found.errors[0], found.misfits[0]
+    blurred = (errors > _BLUR * np.abs(misfits)) & np.greater(found.sizes, 1)
+    warnings = accuracy_warnings(
+        "the material's standard tests", errors[blurred], tolerance, "lower mesh.size"
+    )
     if found.material is None:
         warnings.append(f"no material for parts was identified: {found.status}")
     if max(sizes) > LARGEST_SIZE:

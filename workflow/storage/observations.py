@@ -17,12 +17,12 @@ from rmm_workflow.study.parts import build_parts
 
 def homogenized(macro: xr.Dataset, aspect: float) -> Homogenized:
     """`aspect` counts cells, as the study's does."""
-    edge, width = float(macro.edge), float(macro.get("width", macro.edge))
+    edge, width = float(macro.edge), float(macro.width)
     return Homogenized(
         macro.C_macro.values,
         edge,
         width,
-        bool(macro.get("stagger", False)),
+        bool(macro.stagger),
         length_over_height(macro, aspect),
     )
 
