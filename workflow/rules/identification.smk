@@ -8,5 +8,6 @@ rule identify_micro:
         clusters=PLAN.by_size("cache/cluster_{sizes}.nc"),
     output:
         PLAN.path("identification.nc"),
+    priority: 10
     run:
         PLAN.run(rule, wildcards, threads)

@@ -5,6 +5,7 @@ rule identify_material:
         macro=PLAN.path("macro.nc"),
     output:
         PLAN.path("material.nc"),
+    priority: 20
     run:
         PLAN.run(rule, wildcards, threads)
 
@@ -18,6 +19,7 @@ if PLAN.study.parts:
             macro=PLAN.path("macro.nc"),
         output:
             PLAN.path("cache/part_{part}_{scale}.nc"),
+        priority: 5
         run:
             PLAN.run(rule, wildcards, threads)
 

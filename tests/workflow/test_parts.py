@@ -1,0 +1,103 @@
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+from numpy.testing import assert_allclose
+from parts import REFERENCE
+
+import rmm
+from rmm.parts.continuum import solve_continuum
+from runs import CELL, COARSE, ROOT, jobs, result, small_study, snakemake
+
+HOOK = {
+    "outline": [[0, 0], ["76 mm", 0], [4, 1], [1, 1], [1, 3], [0, 3]],
+    "scales": [1, 2],
+    "grips": [{"from": [0, 3], "to": [1, 3], "u": [0, 0]}],
+    "forces": [{"from": [3, 1], "to": [4, 1], "force": [0, "-1 N/mm"]}],
+}
+PARTS = {"my hook/1": HOOK, "punch": REFERENCE["parts"]["punch"] | {"scales": [2]}}
+STUDY = small_study(parts=PARTS, identification={"starts": 1, "measurements": "lab.csv"})
+TARGET = "results/small/parts.nc"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("parts")
+    (folder / "lab.csv").write_text("load,n,ratio\nMy Hook/1,2,1.07\nlap_shear,2,1.08\n")
+    snakemake(folder, TARGET, study=STUDY)
+    return folder
+
+
+def test_each_part_is_solved_three_ways_with_the_stored_material(folder):
+    parts, material = result(folder, "parts"), result(folder, "material")
+    punch, expected = parts.sel(part="punch", scale=2), REFERENCE["energy_J_per_m"]["punch"]
+    assert_allclose(punch.energy[:2], [expected["resolved"][1], expected["classical"][1]], rtol=0.01)
+    stored = rmm.Material(
+        result(folder, "macro").C_macro.values,
+        material.C_micro.values,
+        material.curvature.values,
+        float(material.mu_c),
+    )
+    energy = solve_continuum(rmm.STANDARD_PARTS["punch"].scaled(2), stored, 0.019).energy
+    assert punch.energy.sel(model="micromorphic") == pytest.approx(energy, rel=1e-3)
+    assert_allclose(punch.misfit[1:], material.misfit.sel(test="punch", n=2), atol=0.005)
+    assert punch.peak_is_singular and punch.peak_stress_error.isnull()
+    assert parts.energy.sel(part="punch", scale=1).isnull().all()
+
+
+def test_reactions_balance_the_force_whose_work_is_the_energy(folder):
+    hook = result(folder, "parts").sel(part="my hook/1")
+    assert_allclose(hook.reaction.sel(grip=1) - [0, 1000], 0, atol=1e-3)
+    assert_allclose(hook.energy, -1000 * hook.displacement.sel(force=1, xy="y") / 2, rtol=1e-6)
+
+
+def test_fields_cover_each_part(folder):
+    parts = result(folder, "parts")
+    for model in parts.model.values:
+        points = parts[f"{model}_points"].values[parts[f"{model}_part"] == 1]
+        assert_allclose(points.max(axis=(0, 1)), [6 * 0.019, 4 * 0.019])
+    peak = parts.resolved_von_mises[parts.resolved_part == 1].max()
+    assert peak == pytest.approx(float(parts.peak_stress.sel(part="punch", scale=2)), rel=1e-5)
+
+
+def test_rows_that_name_parts_enter_the_material(folder):
+    material = result(folder, "material")
+    assert list(material.measured_test) == ["my hook/1", "lap_shear"]
+    classical, fitted = np.abs(material.measured_misfit.values)
+    assert (fitted < classical).all()
+    assert list(material.test[material.role == "unseen"]) == ["bracket", "frame", "punch"]
+
+
+def test_a_new_scale_resolves_only_itself(folder):
+    study = STUDY | {"parts": PARTS | {"punch": PARTS["punch"] | {"scales": [2, 3]}}}
+    assert jobs(snakemake(folder, TARGET, "-n", study=study)) == {"solve_part": 1, "compare_parts": 1}
+
+
+def test_a_grip_on_a_void_names_the_part(tmp_path):
+    hole = {"shape": "circle", "diameter": "12 mm", "material": "void", "position": [0, "9.5 mm"]}
+    part = HOOK | {"scales": [2], "grips": [{"from": [0.2, 3], "to": [0.3, 3], "u": [0, 0]}]}
+    study = small_study(cell=CELL | {"inclusions": [hole]}, parts={"hook": part})
+    output = snakemake(tmp_path, "results/small/cache/part_hook_2.nc", study=study, fails=True)
+    assert "parts.hook at scale 2: grip 1 lies on a void only" in output
+
+
+def test_three_point_measurements_are_fitted(tmp_path):
+    source = ROOT / "tests" / "data" / "failing" / "three_point"
+    shutil.copy(source.with_suffix(".csv"), tmp_path)
+    study = COARSE | yaml.safe_load(source.with_suffix(".yaml").read_text())
+    study["identification"] |= {"experiments": [], "starts": 1}
+    snakemake(
+        tmp_path, "results/three_point/identification.nc", study=study | {"specimens": {"sizes": [1, 2]}}
+    )
+    fit, macro = (result(tmp_path, name, "three_point") for name in ("identification", "macro"))
+    # Beam theory: the span is 12 heights, so 48·E′·H³/12 over its cube is E′/432 for both rows.
+    assert_allclose(fit.observed, np.array([2500e3, 1900e3]) / 0.012 / float(macro.bending_modulus) * 432)
+    assert fit.status == "ok"
+    assert_allclose(fit.candidate_misfit.sel(candidate="identified"), 0, atol=0.01)
+
+
+def test_a_sweep_can_stop_at_the_material(tmp_path):
+    sweep = {"grid": {"cell.inclusions.0.material.E": ["70 GPa", "700 GPa"]}, "until": "material"}
+    snakemake(tmp_path, study=small_study(sweep=sweep))
+    assert list(result(tmp_path, "sweep").material_verdict.values) == ["not needed", "no better"]
