@@ -8,7 +8,7 @@ import skfem
 
 from rmm.geometry.mesh import ON_EDGE, unknowns
 from rmm.geometry.tiles import Tile
-from rmm.linalg import extension, mirrored
+from rmm.linalg import extension, half_solve, mirrored
 from rmm.memory import require_memory
 from rmm.resolved.actions import Action, monomials, rigid_motions
 from rmm.resolved.blocks import without_rigid_stiffness
@@ -48,6 +48,27 @@ class CondensedTile:
         self.stiffness, self._deflections = np.zeros((size, size)), np.zeros((size, 6))
         self.stiffness[np.ix_(places, places) if len(places) < size else ...] = stiffness
         self._deflections[places] = loads
+        self._roots: dict[bytes, Array] = {}
+        self._forces: dict[bytes, Array] = {}
+
+    def forces(self, rim: Array) -> Array:
+        """The stiffness times a few rim displacements. Those of corners and grips recur in every specimen."""
+        if not rim.any():
+            return rim
+        if (key := rim.tobytes()) not in self._forces:
+            self._forces[key] = self.stiffness @ rim
+        return self._forces[key]
+
+    def root(self, private: Mask) -> Array:
+        """The Cholesky factor on the unknowns that meet no other tile. A few of them serve every specimen."""
+        if (key := private.tobytes()) in self._roots:
+            return self._roots[key]
+        places = np.flatnonzero(private)
+        matrix = self.stiffness[places[:, None], places].T
+        U = half_solve(matrix, matrix[:, :1].copy(), "a tile's free sides", redundant=True)[0]
+        if sum(each.size for each in self._roots.values()) < 2 * self.stiffness.size:
+            self._roots[key] = U
+        return U
 
     def covered(self, action: Action) -> Mask:
         """The rim's nodes on the action's one piece, which counts from this tile's corner."""

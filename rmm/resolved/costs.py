@@ -26,7 +26,7 @@ class CellSize:
 
 
 def tile_bytes(triangles: float, rim_unknowns: float) -> float:
-    return 8 * (1200 * triangles + 5 * rim_unknowns**2)
+    return 8 * (1200 * triangles + 6 * rim_unknowns**2)
 
 
 def specimen_bytes(cell: CellSize, n: int, tolerance: float) -> float:

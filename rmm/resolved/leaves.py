@@ -12,7 +12,6 @@ from scipy.linalg import blas
 
 from rmm.geometry.mesh import unknowns
 from rmm.geometry.tiles import CORNERS, SIDE_ENDS
-from rmm.linalg import half_solve
 from rmm.resolved.actions import Action, Amplitudes, monomials, rigid_motions
 from rmm.resolved.blocks import Block, moved_motions
 from rmm.resolved.condensed_tile import CondensedTile
@@ -82,12 +81,12 @@ class Leaves:
         prescribed[at_corners[held]] = 0
         corners, prescribed = corners[:, free], prescribed + lifted
         V = np.hstack([corners, *shapes, prescribed])
-        residuals = np.hstack([tile.stiffness @ corners, *resistances, tile.stiffness @ prescribed - forces])
+        residuals = np.hstack([tile.forces(corners), *resistances, tile.forces(prescribed) - forces])
         matrix = V.T @ residuals
         matrix[len(matrix) - len(measure) :] -= forces.T @ V
         if private.any() and V.shape[1]:
-            pivot = tile.stiffness[private][:, private].T
-            U, W = half_solve(pivot, residuals[private], "a tile's free sides", redundant=True)
+            U = tile.root(private)
+            W = blas.dtrsm(1.0, U, residuals[private], trans_a=True)
             matrix -= W.T @ W
             V[private] -= blas.dtrsm(1.0, U, W)
         addresses, sharing, sides, needed, motions = self._described(situation, free)

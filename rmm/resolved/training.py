@@ -10,12 +10,13 @@ import numpy as np
 
 from rmm.geometry.connectivity import largest
 from rmm.resolved.actions import Action, clamp, side_of
+from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Bases, Leaves, Level
 from rmm.resolved.solver import Solution
 from rmm.resolved.tile_set import TileSet
-from rmm.tensors import Array, Mask
+from rmm.tensors import Array, Indices, Mask
 
 Edges = dict[tuple[int, int], Edge]
 _SOLVED_IN_FULL, _ROUNDS = 150, 3
@@ -77,18 +78,27 @@ def _snapshots(
     if not useful.any():
         return
     amplitudes = np.pad(combinations[:, useful] / np.sqrt(energies[useful]), ((first, 0), (0, 0)))
-    rims, forces, kinds = {}, {}, {}
+    rims, kinds = {}, {}
     for group in solution.tile_states(amplitudes):
-        moved = group.response @ group.states.reshape(len(group.states), -1)
-        pushed = moved if exact else group.tile.stiffness @ moved
         for index, place in enumerate(map(tuple, group.places.tolist())):
-            own = slice(index * amplitudes.shape[1], (index + 1) * amplitudes.shape[1])
-            rims[place], forces[place], kinds[place] = moved[:, own], pushed[:, own], group.kind
-    for (x, y), kind in kinds.items():
-        for axis, neighbour in enumerate([(x + 1, y), (x, y + 1)]):
-            edge = edges[axis, kind]
-            if neighbour in kinds and len(edge.port.along):
-                yield (axis, kind), edge.beyond_corners(rims[x, y])
-                if not exact:
-                    unbalanced = forces[x, y][edge.unknowns[0]] + forces[neighbour][edge.unknowns[1]]
-                    yield (axis, kind), edge.relaxation(unbalanced)
+            rims[place], kinds[place] = group.response @ group.states[:, index], (group.kind, group.tile)
+    for name, edge in edges.items():
+        step = (0, 1) if name[0] else (1, 0)
+        pairs = [
+            (place, (place[0] + step[0], place[1] + step[1])) for place in kinds if kinds[place][0] == name[1]
+        ]
+        if not (pairs := [pair for pair in pairs if pair[1] in kinds]) or not len(edge.port.along):
+            continue
+        yield name, edge.beyond_corners(np.hstack([rims[first] for first, _ in pairs]))
+        if not exact:
+            sides = [[(kinds[pair[side]][1], rims[pair[side]]) for pair in pairs] for side in (0, 1)]
+            yield (
+                name,
+                edge.relaxation(_forces(sides[0], edge.unknowns[0]) + _forces(sides[1], edge.unknowns[1])),
+            )
+
+
+def _forces(moved: list[tuple[CondensedTile, Array]], unknowns: Indices) -> Array:
+    """Those on some of the rim's unknowns, for each tile's displacements in turn."""
+    rows = {tile: tile.stiffness[unknowns] for tile in dict(moved)}
+    return np.hstack([rows[tile] @ rim for tile, rim in moved])
