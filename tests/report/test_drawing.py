@@ -40,3 +40,10 @@ def test_part_of_very_many_cells_is_drawn_plain_in_its_shape():
     draw_part(axes, left_quarter(False), part)
     assert is_painted(axes, [(401, 50), (101, 250), (401, 250)]) == [True, True, False]
     assert {"grip", "force"} <= set(axes.get_legend_handles_labels()[1])
+
+
+def test_slit_too_thin_to_see_is_widened():
+    solid = shapely.box(-0.5, -0.5, 0.5, 0.5).difference(shapely.box(-0.3, -1e-4, 0.3, 1e-4))
+    axes = Figure(dpi=200).subplots()
+    draw_tiles(axes, Pattern([("black", solid)], 1e-3, 1, False), np.ones((1, 1), dtype=bool))
+    assert is_painted(axes, [(0.5, 0.5), (0.5, 0.52), (0.1, 0.5)]) == [False, True, True]

@@ -20,6 +20,8 @@ from rmm_workflow.report.display import Unit, length_unit
 AROUND = {6: [0, 3, 1, 4, 2, 5], 9: [0, 4, 1, 5, 2, 6, 3, 7]}
 MATRIX_COLOUR = "#93A7B8"
 _INCLUSION_COLOURS = ["#F0C46B", "#56B4E9", "#CC79A7", "#009E73", "#D55E00"]
+#: The thinnest line that shows, in cell heights.
+_VISIBLE = 0.008
 _MOST_CELLS = 3000
 _MOST_VERTICES = 300_000
 
@@ -53,13 +55,27 @@ class Pattern:
     def tile_paths(self) -> list[tuple[int, str, Path]]:
         """For each kind of tile, which is the cell or one of its halves, a path of each colour in cells."""
         kinds, found = 1 + self.stagger, []
-        for colour, region in self.regions:
+        for colour, region in [*self.regions, ("white", self._slits())]:
             whole = shapely.make_valid(region.simplify(0.001))
             whole = shapely.transform(whole, lambda points: points / [self.width, 1] + 0.5)
             for kind in range(kinds):
                 path = as_path(whole.intersection(shapely.box(kind / kinds, 0, (kind + 1) / kinds, 1)))
                 found.append((kind, colour, Path(np.asarray(path.vertices) - [kind / kinds, 0], path.codes)))
         return [each for each in found if len(each[2])]
+
+    def _slits(self) -> shapely.Geometry:
+        """The voids that are too thin to see, widened."""
+        solid = shapely.union_all(
+            [shapely.make_valid(each) for colour, each in self.regions if colour != "white"]
+        )
+        void = shapely.box(-self.width / 2, -0.5, self.width / 2, 0.5).difference(solid)
+        wide = void.buffer(-_VISIBLE / 2).buffer(0.6 * _VISIBLE, join_style="mitre")
+        thin = shapely.get_parts(void.difference(wide))
+        # Round-off leaves slivers of no area between the regions.
+        slits = thin[
+            (shapely.length(thin) > 10 * _VISIBLE) & (shapely.area(thin) > 1e-5 * shapely.length(thin))
+        ]
+        return shapely.union_all(shapely.buffer(slits, _VISIBLE / 2, cap_style="flat"))
 
 
 def phase_colours(tensors: Array) -> list[str]:

@@ -64,8 +64,7 @@ def _conditions(axes: Axes, load: str) -> None:
     elif load == "three_point":
         axes.plot([0, _LENGTH], [-1.25, -1.25], "^", color="black")
         arrows(_LENGTH / 2, 1.6, 0, -1.6)
-        axes.text(_LENGTH / 2 + 0.3, 1.1, "$u_y = -\\delta$", va="bottom")
-        axes.text(_LENGTH + 0.4, 0, "$u_y = 0$\nat both ends", va="center")
+        axes.text(_LENGTH + 0.4, 0, "$u_y = -\\delta$ at ↓\n$u_y = 0$ at ▴", va="center")
     elif load == "cantilever":
         arrows(-0.35, [-1, -0.3, 0.4], 0, 0.62)
         axes.fill_betweenx([-1.4, 1.4], _LENGTH, _LENGTH + 0.5, hatch="//////", facecolor="none", linewidth=0)

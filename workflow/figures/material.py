@@ -32,7 +32,7 @@ def material(results: Results) -> Figure:
             panel.plot(errors.n, errors, label=MODELS[model], ms=6 - 2.5 * index, **series(1 - index))
         panel.axhspan(-2, 2, color="0.92", zorder=0, label="± 2 %")
         panel.axhline(0, **GUIDE)
-        panel.set(title=test.replace("_", ", "), xlabel="cells across the thinnest member, $n$")
+        panel.set(title=test.replace("_", ", "), xlabel="cells across, $n$")
         panel.set_ylabel("error of the energy [%]")
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         panel.label_outer()

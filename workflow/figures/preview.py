@@ -9,13 +9,18 @@ from rmm.geometry.regions import phase_regions
 from rmm.parts.part import Part
 from rmm_workflow.figures.drawing import Pattern, draw_cut, draw_specimens, phase_colours
 from rmm_workflow.figures.parts import draw_part
-from rmm_workflow.figures.style import WIDTH, shared_legend
+from rmm_workflow.figures.style import COLOURS, WIDTH, shared_legend
 from rmm_workflow.report.digits import exact
+from rmm_workflow.report.display import short_lines
 from rmm_workflow.report.symbols import literal
 
 
 def preview(
-    cell: Cell, sizes: Sequence[int], aspect: float, parts: Mapping[str, tuple[Part, list[float]]]
+    cell: Cell,
+    sizes: Sequence[int],
+    aspect: float,
+    parts: Mapping[str, tuple[Part, list[float]]],
+    warnings: Sequence[str],
 ) -> Figure:
     """Each part is drawn at its first scale."""
     colours = phase_colours(cell.tensors())
@@ -26,7 +31,7 @@ def preview(
     grid = figure.add_gridspec(1 + rows, 1)
     left, right = grid[0].subgridspec(1, 2, width_ratios=[1, 1.7]).subplots(squeeze=False).flat
     draw_cut(left, pattern)
-    left.set_title("the pattern and its cut; voids are white")
+    left.set_title("the cut; voids are white")
     draw_specimens(right, pattern, {n: f"$n$ = {n}: {n} × {aspect * n:g} cells" for n in sizes[:6]}, aspect)
     for index, (name, (part, scales)) in enumerate(parts.items()):
         if index % 2 == 0:
@@ -35,5 +40,9 @@ def preview(
         draw_part(axes, pattern, scaled)
         cells = scaled.tiling(cell.stagger).cells
         axes.set_title(f"{literal(name)} at scale {exact(scales[0])}: {exact(cells)} cells")
+    if warnings:
+        text = short_lines(f"Warning: {warning}" for warning in warnings)
+        figure.suptitle(literal(text), color=COLOURS[1])
+        figure.set_figheight(figure.get_figheight() + 0.17 * (1 + text.count("\n")))
     shared_legend(figure)
     return figure

@@ -29,21 +29,22 @@ _COLOURS = {"bending": COLOURS[0], "shear": COLOURS[1], "tension": COLOURS[2]}
 
 
 def size_law(results: Results) -> Figure:
-    """The laws of strips along x through the resolved specimens; older results have the specimens alone."""
+    """The laws of strips along x through the resolved beams and strips; older results have the specimens alone."""
     figure, (axes,) = panels(1, 1, 2.7, 4.0)
     law, resolved = results.get("size_law"), results.resolved.stiffness_ratio
     sizes = [*resolved.n.values, *([10] if law is not None else [])]
     for (name, colour), marker in zip(_COLOURS.items(), "os^", strict=True):
         look: dict[str, Any] = RESOLVED | {"color": colour, "marker": marker}
-        if _LOADS.get(name) in resolved["load"]:
-            axes.plot(resolved.n, resolved.sel(load=_LOADS[name]), label=name, **look)
-        elif law is not None:
+        # A specimen in shear is also held at its ends, which the law leaves out.
+        if law is not None and name != "bending":
             axes.plot(law.n, law.strip_ratio.sel(law=name, direction="x"), label=name, **look)
+        elif _LOADS.get(name) in resolved["load"]:
+            axes.plot(resolved.n, resolved.sel(load=_LOADS[name]), label=name, **look)
     if law is not None:
         _draw_curves(axes, [law.sel(law=name, direction="x") for name in _COLOURS], sizes)
         axes.set_title(_formula(law_text(law.sel(law="bending", direction="x"))), color=_COLOURS["bending"])
     axes.axhspan(0.95, 1.05, color="0.92", zorder=0, label="± 5 %")
-    size_axis(axes, sizes, "stiffness over the homogenized one")
+    size_axis(axes, sizes, "stiffness / homogenized")
     axes.legend(handletextpad=0.4)
     return figure
 
@@ -92,12 +93,14 @@ def cut(results: Results) -> Figure:
             panel.set_xticks([-0.5, -0.25, 0, 0.25, 0.5], ["−½", "−¼", "0", "¼", "½"])
             hide_round_off(panel, 0.01)
     for panel in axes[-3:]:
-        panel.set_xlabel("shift of the pattern [periods]")
+        panel.set_xlabel("shift [periods]")
     shared_legend(figure)
     return figure
 
 
 def _formula(text: str) -> str:
+    if "_macro" not in text:
+        return f"the law is {text}"
     for plain, math in {"_macro": r"_\mathrm{macro}", "²": "^2", "³": "^3", "−": "-"}.items():
         text = text.replace(plain, math)
     return f"${text}$"

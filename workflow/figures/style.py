@@ -155,19 +155,25 @@ def remark(axes: Axes, text: str) -> None:
 
 
 def shared_legend(figure: Figure, columns: int = 5) -> None:
+    """Below the panels, in as many of `columns` as fit."""
     entries = {
         label: line
         for axes in figure.axes
         for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    if entries:
-        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    for count in range(min(columns, len(entries)), 0, -1):
+        legend = figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=count)
+        if count == 1 or legend.get_window_extent().width < figure.bbox.width:
+            return
+        legend.remove()
 
 
 def save(figure: Figure, stem: Path, formats: Sequence[str] = ("png", "pdf")) -> None:
     # With a layout engine, every format would be drawn twice.
     if engine := figure.get_layout_engine():
-        engine.execute(figure)
+        # Axes of a fixed aspect shrink within their room, and their labels settle only in a second round.
+        for _ in range(1 + any(axes.get_aspect() != "auto" and axes.axison for axes in figure.axes)):
+            engine.execute(figure)
         figure.set_layout_engine(None)
     for suffix in formats:
         content = io.BytesIO()

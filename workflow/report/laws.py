@@ -22,6 +22,11 @@ def directions(law: xr.Dataset, name: str = "strip_ratio") -> dict[str, str]:
     return {"x": "x and y"} if alike else {direction: direction for direction in "xy"}
 
 
+def has_no_effect(law: xr.Dataset) -> bool:
+    """Whether every strip is known to be as stiff as homogenization predicts."""
+    return bool(((law.small_specimens == "none") & law.holds_from.notnull()).all())
+
+
 def has_cuts(law: xr.Dataset) -> bool:
     return law.sizes.get("cut", 0) > 1
 
@@ -30,7 +35,7 @@ def law_text(law: xr.Dataset) -> str:
     """The formula of one law and direction. That of shear is for the inverse ratio."""
     left = "T_macro/T" if law.law == "shear" else LAW_RATIOS[law.law.item()]
     if law.coefficient.isnull().any():
-        return f"{left} = ?"
+        return "not reached"
     terms = [
         f" {'−' if value < 0 else '+'} {text}/{_POWERS[power]}"
         for power, value, error in zip(law.power.values, *estimate(law, "coefficient"), strict=True)
@@ -53,13 +58,13 @@ def cut_finding(law: xr.Dataset) -> str:
     reversing = [direction for direction in law.direction.values if law.cut_reverses.sel(direction=direction)]
     if not (has_cuts(law) and reversing):
         return ""
-    ratios = law.cut_ratio.sel(law="bending", direction=reversing[0]).dropna("n", how="all").isel(n=0)
-    return (
-        f"Another cut through the same pattern reverses the size effect in bending along {listed(reversing)}: "
-        f"at n = {int(ratios.n)}, D/D_macro runs from {number(ratios.min(), digits=2)} to "
-        f"{number(ratios.max(), digits=2)} over the cuts. The size law and any L_c belong to this cut, "
-        "not to the material alone."
+    finding = (
+        f"Another cut through the same pattern reverses the size effect in bending along {listed(reversing)}"
     )
+    if (ratios := law.cut_ratio.sel(law="bending", direction=reversing[0]).dropna("n", how="all")).size:
+        low, high = (number(value, digits=3) for value in ratios.isel(n=0).quantile([0, 1]))
+        finding += f": at n = {int(ratios.n[0])}, D/D_macro runs from {low} to {high} over the cuts"
+    return f"{finding}. The size law and any L_c belong to this cut, not to the material alone."
 
 
 def law_tables(law: xr.Dataset) -> dict[str, Table]:
@@ -71,7 +76,7 @@ def law_tables(law: xr.Dataset) -> dict[str, Table]:
     answers = [
         strip
         | {
-            "law": "not reached" if own.holds_from.isnull() else law_text(own),
+            "law": law_text(own),
             "holds from n": own.holds_from,
             "small specimens": trend(own),
         }

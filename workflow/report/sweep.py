@@ -101,7 +101,7 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
             )
             found[f"size_law_{direction}"] = Quantity("coefficient", caption, terms)
     if "enough_cells" in sweep:
-        most = sweep.enough_cells.max(["law", "direction"])
+        most = sweep.enough_cells.max(["law", "direction"], skipna=False)
         cells = {f"within {100 * w:g} %": _at_points(sweep, most.sel(within=w)) for w in sweep.within.values}
         caption = "How many cells across keep classical elasticity this close, under every law."
         found["enough_cells"] = Quantity(

@@ -7,7 +7,7 @@ import xarray as xr
 
 from rmm_workflow.report.digits import number, percent
 from rmm_workflow.report.display import listed
-from rmm_workflow.report.laws import cut_finding, directions, trend
+from rmm_workflow.report.laws import cut_finding, directions, has_no_effect, trend
 from rmm_workflow.storage import store
 from rmm_workflow.storage.results import Results
 
@@ -41,7 +41,7 @@ class Recommendation(NamedTuple):
 def verdict(results: Results) -> list[Statement]:
     law, material = results.get("size_law"), results.get("material")
     statements = [_size_effect(results, law)]
-    if law is not None and (law.small_specimens != "none").any():
+    if law is not None and not has_no_effect(law):
         statements.append(_enough_cells(law))
     return statements + (_for_beams(results) if material is None else _for_parts(results, material))
 
@@ -88,7 +88,9 @@ def split_warnings(results: Results) -> tuple[list[str], list[str]]:
 def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
     beams = results.resolved.sel(load="rotation").dropna("n", subset=["stiffness_ratio"])
     bending = None if law is None else law.sel(law="bending", direction="x")
-    effect = (results.calibration.size_effect if bending is None else bending.small_specimens).item()
+    effect = results.calibration.size_effect.item()
+    if bending is not None and bending.strip_ratio.notnull().any():
+        effect = bending.small_specimens.item()
     details = []
     if effect != "none" and beams.n.size:
         first = beams.isel(n=0)
@@ -100,7 +102,7 @@ def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
             other = "softer" if effect == "stiffer" else "stiffer"
             details[0] += f"; beyond n = {float(bending.turns_at):.1f} it is {other}"
     if law is not None:
-        if (law.small_specimens == "none").all():
+        if has_no_effect(law):
             return Statement("This cell shows no size effect", "in tension, bending or shear.")
         details.append(_other_laws(law))
     headline = "This cell shows no size effect" if effect == "none" else f"Small specimens are {effect}"
@@ -121,9 +123,12 @@ def _other_laws(law: xr.Dataset) -> str:
 
 
 def _enough_cells(law: xr.Dataset) -> Statement:
+    if (unreached := law.holds_from.isnull().any("direction")).any():
+        return Statement(
+            "How many cells are enough is not known,",
+            f"since the size law is not reached in {listed(law.law.values[unreached])}.",
+        )
     cells = law.enough_cells.max(["law", "direction"])
-    if cells.isnull().any():
-        return Statement("The size law does not tell how many cells are enough.")
     loose, tight = (cells.sel(within=within) for within in (0.05, 0.01))
     most = law.isel(law.enough_cells.sel(within=0.05, drop=True).argmax(...))
     along = f" along {most.direction.item()}" if len(directions(law)) > 1 else ""

@@ -1,11 +1,13 @@
 """preview.png: the pattern, the specimens and the parts, from the study file alone."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
 from rmm.labels import Plane
 from rmm_workflow.figures.preview import preview
 from rmm_workflow.figures.style import save, styled
+from rmm_workflow.report.display import short_lines
 from rmm_workflow.study.cell import CellSection
 from rmm_workflow.study.parts import build_parts
 
@@ -21,7 +23,11 @@ def draw_preview(
     font_size: float,
     drawing: Path | None = None,
 ) -> None:
-    built = CellSection.model_validate(cell).build(plane, drawing)
+    built, doubts = CellSection.model_validate(cell).build_with_doubts(plane, drawing)
+    for doubt in doubts:
+        logging.getLogger("rmm").warning(short_lines([f"Warning: {doubt}"]))
     with styled(dpi, font_size):
-        figure = preview(built, sizes, aspect, build_parts(parts, built.aspect * built.edge, built.edge))
+        figure = preview(
+            built, sizes, aspect, build_parts(parts, built.aspect * built.edge, built.edge), doubts
+        )
         save(figure, folder / "preview", ["png"])
