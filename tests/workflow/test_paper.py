@@ -11,9 +11,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rmm
+from pages import report
 from references import EDGE, LENGTHS, MICROMORPHIC, RESOLVED
 from rmm.labels import LOEWNER_WINDOWS
 from rmm_workflow.figures.catalogue import FIGURES
+from rmm_workflow.report.verdict import verdict
+from rmm_workflow.storage.results import Results
 from runs import jobs, result, snakemake
 
 pytestmark = pytest.mark.xdist_group("paper")
@@ -37,6 +40,7 @@ def folder(run):
 
 def test_run_prints_the_parameters_and_no_warning(run):
     assert re.search(r"beta +L_c = 35\.\d+ mm", run[1])
+    assert "use the relaxed micromorphic material" in run[1]
     assert "Results are in results/paper/" in run[1]
     assert "Warning" not in run[1]
 
@@ -118,13 +122,42 @@ def test_identification_reaches_the_independent_fit_and_leaves_the_split_open(re
     assert np.isfinite(fit.left_out_misfit).all()
 
 
-def test_report_is_self_contained_and_says_where_the_model_misses(folder):
-    page = (folder / "report.html").read_text(encoding="utf-8")
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
-    assert page.count("<img") == len(FIGURES)
-    assert "fall below D_macro at n = 5, 10 and 20" in page
-    assert "under-predicts the stiffness at n = 2, by 5 to 8 %" in page
+def test_report_opens_with_the_answer(run):
+    page = report(run[0], "paper")
+    assert page.figures[:2] == ["cell", "size_law"]
+    # The reference's 1.60 at n = 1. Shear's 0.175/n sets both counts.
+    assert "Small specimens are stiffer in bending. A beam one cell high is 1.60 times" in page.answer
+    assert re.search(r"4 cells across are enough .* 18 cells for 1 %", page.answer)
+    assert "use the relaxed micromorphic material" in page.answer
+    assert "Another cut through the same pattern reverses the size effect" in page.answer
+    assert page.sections == ["parameters", "evidence", "paper", "provenance"]
+
+
+def test_law_that_is_not_reached_gives_no_count_of_cells(folder):
+    results = Results.read(folder)
+    for name in ("holds_from", "coefficient", "enough_cells"):
+        results.datasets["size_law"][name].loc[{"law": "bending", "direction": "y"}] = np.nan
+    assert str(verdict(results)[1]).endswith("not known, since the size law is not reached in bending.")
+
+
+def test_report_holds_the_papers_studies_and_says_where_the_model_misses(run, folder):
+    page = report(run[0], "paper")
+    assert sorted(page.figures) == sorted(path.stem for path in folder.glob("figures/*.pdf"))
+    assert "fall below D_macro at n = 5, 10 and 20" in page.text
+    assert "under-predicts the stiffness at n = 2, by 5 to 8 %" in page.text
     assert pd.read_csv(folder / "tables" / "published.csv")["difference [%]"].abs().max() <= 0.6
+
+
+def test_parameter_file_holds_the_law_and_a_material_that_is_ready_to_use(run, read):
+    stored = report(run[0], "paper").parameters
+    assert stored["recommended"] == {"model": "relaxed micromorphic", "parameters": "material"}
+    law = np.polynomial.Polynomial(stored["size_law"]["bending"]["x"]["coefficients"])
+    assert_allclose(law(1 / np.array([10, 20])), [0.9892, 0.9927], atol=5e-4)
+    # C_e and C_micro act in series.
+    compliance = sum(np.linalg.inv(stored["material"][name]) for name in ("C_e", "C_micro"))
+    assert_allclose(np.linalg.inv(compliance), stored["C_macro"], atol=1)
+    assert stored["material"]["curvature"] == list(read("material").curvature.values)
+    assert stored["material"]["coupling_rule"] == read("material").coupling_rule
 
 
 def test_parameter_file_reproduces_the_stored_curve(folder, read):

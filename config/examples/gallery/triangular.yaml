@@ -1,0 +1,8 @@
+# Equilateral triangles, whose walls stretch rather than bend.
+name: triangular
+cell:
+  pattern: triangular
+  side: 4 mm
+  thickness: 0.3 mm
+  material: {E: 2 GPa, nu: 0.35}
+plane: stress
