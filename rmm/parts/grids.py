@@ -30,7 +30,7 @@ class PartGrid:
         def grid(first: float, growth: float) -> tuple[Array, Array, Mask]:
             x, y = (_graded(key, first / unit, growth) for key, unit in zip(keys, self._units, strict=True))
             columns, rows = (
-                np.floor((line[1:] + line[:-1]) / 2 / size).astype(int) - start
+                (np.floor((line[1:] + line[:-1]) / 2 / size) - start).astype(np.intp)
                 for line, size, start in zip((x, y), tiling.size, tiling.first, strict=True)
             )
             return x, y, tiling.mask[np.ix_(columns, rows)]
@@ -38,7 +38,7 @@ class PartGrid:
         # The choice must not depend on `first`, or two levels would not be comparable.
         few = grid(0.25, 4)[2].sum() <= _FEW_RECTANGLES
         x, y, inside = grid(first, 4) if few else grid(0.5 * max(width, 1), 2.5)
-        places = np.argwhere(inside)[:, None] + SQUARE if few else coarsened(inside)
+        places: Array = np.argwhere(inside)[:, None] + SQUARE if few else coarsened(inside)
         used, quads = np.unique(places @ [len(y), 1], return_inverse=True)
         self._quads, self._points = quads.reshape(-1, 4), np.c_[x[used // len(y)], y[used % len(y)]]
         singular = np.unique(np.vstack([corners[reentrant], ends]), axis=0)

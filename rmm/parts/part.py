@@ -75,7 +75,7 @@ class Part:
         return tiling.mask, tiling.first
 
     def tiling(self, stagger: bool = False) -> Tiling:
-        return _tiling(self.outline, self.holes, stagger)  # type: ignore[arg-type]
+        return _tiling(self.outline, self.holes, stagger)
 
     def stretches(self, stagger: bool = False) -> list[list[Piece]]:
         """For each grip and then each force, the pieces of the tiles' boundary on which it acts.
@@ -84,7 +84,8 @@ class Part:
         is in one piece, held and loaded.
         """
         tiling, found = self.tiling(stagger), []
-        for kind, members in (("grip", self.grips), ("force", self.forces)):
+        kinds: dict[str, Sequence[Grip | Force]] = {"grip": self.grips, "force": self.forces}
+        for kind, members in kinds.items():
             for number, member in enumerate(members, 1):
                 try:
                     found.append(tiling.pieces(member.start, member.end))
