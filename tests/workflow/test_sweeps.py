@@ -46,6 +46,8 @@ def test_new_value_computes_only_itself_and_an_impossible_one_is_a_result(tmp_pa
     assert (data.C_macro[1:, 0, 0].diff(DIAMETER) < 0).all()
     assert data[DIAMETER].user_unit == "mm"
     assert "Nothing to be done" in snakemake(tmp_path, target, study=study)
+    next(iter(after)).unlink()
+    assert "solve_points" in jobs(snakemake(tmp_path, target, "--dry-run", study=study))
     snakemake(tmp_path, target, "--forceall", study=study)
     assert not stored(tmp_path, "points").items() & after.items()
 
@@ -108,3 +110,30 @@ def test_documented_new_stage_joins_the_default_run_and_sweeps(tmp_path):
     snakemake(tmp_path, "results/small/sweep.nc", study=study, snakefile=snakefile)
     point = result(tmp_path, "sweep").squeeze()
     assert_allclose(point.S.values @ point.C_macro.values, [[1, 0, 0], [0, 1, 0], [0, 0, 1]], atol=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("until", "kept", "absent"),
+    [
+        (
+            "identification",
+            {"C_loewner", "L_c", "worst_validation_misfit", "identified_C_micro"},
+            "coefficient",
+        ),
+        ("size_law", {"coefficient"}, "C_loewner"),
+        ("parts", {"part_energy"}, "C_loewner"),
+    ],
+)
+def test_each_last_stage_gives_its_variables_and_runs_no_others(tmp_path, until, kept, absent):
+    grips = [
+        {"from": [0, 0], "to": [0, 1], "u": [0, 0]},
+        {"from": [2, 0], "to": [2, 1], "u": ["1 mm", "free"]},
+    ]
+    bar = {"outline": [[0, 0], [2, 0], [2, 1], [0, 1]], "grips": grips}
+    cases = [{"specimens.sizes": [1, 2]}, {"specimens.sizes": [1, 3], "parts.a bar.scales": [1, 2]}]
+    snakemake(tmp_path, study=small_study(parts={"a bar": bar}, sweep={"cases": cases, "until": until}))
+    data = result(tmp_path, "sweep")
+    assert (data.failure == "").all()
+    assert kept | {"C_macro"} <= data.keys()
+    assert absent not in data

@@ -31,8 +31,10 @@ class Cache:
 
     def is_due(self, job: Job) -> bool:
         """A damaged file is left for the user to judge, and a missing piece of the cache until a job needs it."""
-        state = self.state(job)
-        return state == "outdated" or (state == "missing" and not job.outputs[0].startswith("cache/"))
+        state, output = self.state(job), job.outputs[0]
+        if state == "missing" and output.startswith("cache/"):
+            return (self.folder / output).exists()  # a batch of which a point is gone
+        return state in ("missing", "outdated")
 
     def trigger(self, due: bool) -> str:
         """An input that makes Snakemake run a job that is due, whatever Snakemake's own records say."""
