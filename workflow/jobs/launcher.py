@@ -116,8 +116,10 @@ def _serve(snakemake: Connection) -> None:
         _import(_scripts(job))
         gc.freeze()
 
+        # A script that takes `threads` spends them itself.
+        blas = 1 if "threads" in scripts.parameters(job.name) else threads
         process, connection = fork(
-            partial(_work, partial(execute, job, folder, threads, log), threads), snakemake
+            partial(_work, partial(execute, job, folder, threads, log), blas), snakemake
         )
         with connection:
             try:

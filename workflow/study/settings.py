@@ -156,7 +156,9 @@ class Settings:
             case "cell.mesh_sha256":
                 return (drawing := self.drawing()) and _checksum(drawing, drawing.stat().st_mtime_ns)
             case "specimens.aspect":
-                return study.specimens.aspect or default_aspect(self.outline.width / self.outline.height)
+                return study.specimens.aspect or float(
+                    default_aspect(self.outline.width / self.outline.height)
+                )
             case "micro.windows":
                 return study.micro.windows()
             case "identification.experiments":
