@@ -8,6 +8,8 @@ from parts import REFERENCE
 
 import rmm
 from rmm.parts.continuum import solve_continuum
+from rmm_workflow.scripts.compare_parts import compare_parts
+from rmm_workflow.storage import store
 from runs import CELL, COARSE, ROOT, jobs, result, small_study, snakemake
 
 HOOK = {
@@ -97,7 +99,18 @@ def test_three_point_measurements_are_fitted(tmp_path):
     assert_allclose(fit.candidate_misfit.sel(candidate="identified"), 0, atol=0.01)
 
 
+@pytest.mark.slow
 def test_a_sweep_can_stop_at_the_material(tmp_path):
     sweep = {"grid": {"cell.inclusions.0.material.E": ["70 GPa", "700 GPa"]}, "until": "material"}
     snakemake(tmp_path, study=small_study(sweep=sweep))
     assert list(result(tmp_path, "sweep").material_verdict.values) == ["not needed", "no better"]
+
+
+def test_without_a_material_the_other_two_models_are_kept(folder, tmp_path):
+    failed = result(folder, "material").assign(mu_c=np.nan, status="the fit did not converge")
+    inputs = result(folder, "mesh"), result(folder, "macro"), failed, [result(folder, "cache/part_punch_2")]
+    store.save(compare_parts(*inputs, {"punch": PARTS["punch"]}, 0.05), tmp_path / "parts.nc", {})
+    parts = store.load(tmp_path / "parts.nc").squeeze(["part", "scale"])
+    assert list(parts.energy.notnull()) == [True, True, False]
+    assert parts.reason[2] == "no material was identified: the fit did not converge"
+    assert (parts.sizes["micromorphic_element"], parts.sizes["force"]) == (0, 0)

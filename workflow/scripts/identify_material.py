@@ -92,7 +92,8 @@ def _warnings(found: PartMaterial, sizes: list[int], tolerance: float) -> list[s
         )
     if (worst := np.nanmax(np.abs(found.measured_misfits[1]), initial=0)) > _POOR_FIT:
         warnings.append(
-            f"the material misses a measurement by {worst:.0%}: check the measurements against the simulated cell"
+            f"the material misses a measurement by {worst:.0%}. Measurements that disagree with the simulated "
+            "cell also worsen its verdict, which rests on simulated parts: check the units, spans and moduli"
         )
     return warnings
 
