@@ -24,6 +24,7 @@ def number(value: Any, error: Any = 0.0, digits: int = _MOST_DIGITS) -> str:
         last = max(last, _power(error))
     if not (rounded := round(value, -last)):
         return f"{0:.{-last}f}" if error and -_MOST_DIGITS <= last < 0 else "0"
+    leading = _power(rounded)
     text = f"{rounded:.{max(-last, 0)}f}" if -5 < leading < 7 else f"{rounded:.{max(leading - last, 0)}e}"
     return text.replace("-", "−")
 

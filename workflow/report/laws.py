@@ -11,7 +11,7 @@ from rmm_workflow.report.formats import Table, estimate
 
 LAW_RATIOS = {"tension": "A/A_macro", "bending": "D/D_macro", "shear": "T/T_macro"}
 _POWERS = {1: "n", 2: "n²", 3: "n³"}
-_NEGLIGIBLE = 5e-5
+_NEGLIGIBLE = 1e-4
 
 
 def directions(law: xr.Dataset, name: str = "strip_ratio") -> dict[str, str]:
@@ -32,14 +32,15 @@ def has_cuts(law: xr.Dataset) -> bool:
 
 
 def law_text(law: xr.Dataset) -> str:
-    """The formula of one law and direction. That of shear is for the inverse ratio."""
+    """The formula of one law and direction. That of shear is for the inverse ratio. Terms below their error go."""
     left = "T_macro/T" if law.law == "shear" else LAW_RATIOS[law.law.item()]
     if law.coefficient.isnull().any():
         return "not reached"
+    values, errors = estimate(law, "coefficient")
     terms = [
-        f" {'−' if value < 0 else '+'} {text}/{_POWERS[power]}"
-        for power, value, error in zip(law.power.values, *estimate(law, "coefficient"), strict=True)
-        if power and abs(value) > _NEGLIGIBLE and float(text := number(abs(value), max(error, 1e-4), 3))
+        f" {'−' if value < 0 else '+'} {number(abs(value), error, 3)}/{_POWERS[power]}"
+        for power, value, error in zip(law.power.values, values, np.fmax(errors, _NEGLIGIBLE), strict=True)
+        if power and abs(value) > error
     ]
     return f"{left} = 1{''.join(terms)}"
 
