@@ -37,13 +37,16 @@ class Amplitudes:
         sizes = [action.size for action in actions]
         ends = np.cumsum([0, *sizes]).tolist()
         self.size, self.of = ends[-1], [slice(a, b) for a, b in pairwise(ends)]
+        self._shifts: dict[tuple[float, float], Array] = {}
         owner = np.repeat(np.arange(len(sizes)), np.array(sizes, dtype=int))
         powers = np.arange(self.size) - np.take(ends, owner)
         self._entries, self._same = 6 * powers[:, None] + powers, owner[:, None] == owner
 
     def shift(self, dx: float, dy: float) -> Array:
         """The map from amplitudes about the origin to those about (dx, dy)."""
-        return shift_polynomial(dx, dy).take(self._entries) * self._same
+        if (dx, dy) not in self._shifts:
+            self._shifts[dx, dy] = shift_polynomial(dx, dy).take(self._entries) * self._same
+        return self._shifts[dx, dy]
 
 
 def monomials(points: Array) -> Array:

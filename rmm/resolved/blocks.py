@@ -68,7 +68,8 @@ def join(
         factors = half_solve(pivot, columns, "the joint between two blocks of cells", redundant=True)
         matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True, overwrite_c=True)
     loose = blocks[0].loose & blocks[1].loose
-    if loose.any() and outer:
+    # The tiles are free of that round-off, and a few joins add little.
+    if loose.any() and outer and np.abs(corners[1]).max() >= 4:
         matrix = without_rigid_stiffness(matrix, motions[inner:, loose])
     return Block(matrix, measure, motions[inner:], loose), factors
 

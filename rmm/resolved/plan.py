@@ -10,6 +10,8 @@ import numpy as np
 from rmm.tensors import Indices
 
 _X, _Y = 40, 16
+# Up to so many rows, a beam is fastest built from whole columns: that takes more arithmetic but half the joins.
+_FEW_ROWS = 24
 
 
 def address(x: Any, y: Any, slot: Any) -> Any:
@@ -49,9 +51,10 @@ Placed = tuple[Step, tuple[int, int]]
 
 
 class Plan:
-    """`steps` come after their children. There is one of `roots` for each grid of labels."""
+    """`steps` come after their children. There is one of `roots` for each grid of labels, whose kinds repeat by `period`."""
 
-    def __init__(self, grids: Sequence[Indices], outline_of: Callable[[int], Outline]) -> None:
+    def __init__(self, grids: Sequence[Indices], period: int, outline_of: Callable[[int], Outline]) -> None:
+        self._period, self._by_columns = period, all(_is_thin_beam(grid, period) for grid in grids)
         self.steps: list[Step] = []
         self._outline_of, self._known = outline_of, dict[tuple[int, bytes], Placed | None]()
         self.roots = [root for grid in grids if (root := self._plan(grid.astype(np.int32)))]
@@ -84,12 +87,12 @@ class Plan:
         return self.steps[-1], (0, 0)
 
     def _split(self, grid: Any) -> Placed | None:
-        """Across the longer side, after a power of two, so that the pieces recur."""
         columns, rows = grid.shape
-        cut = 1 << (max(columns, rows) - 1).bit_length() - 1
-        if columns >= rows:
+        if columns > 1 if self._by_columns else columns >= rows:
+            cut = self._cut(grid)
             first, second, (dx, dy) = self._plan(grid[:cut]), self._plan(grid[cut:]), (cut, 0)
         else:
+            cut = self._cut(grid.T)
             first, second, (dx, dy) = self._plan(grid[:, :cut]), self._plan(grid[:, cut:]), (0, cut)
         if second is None:
             return first
@@ -98,6 +101,20 @@ class Plan:
             return second
         self.steps.append(_joined([first, second], columns))
         return self.steps[-1], (0, 0)
+
+    def _cut(self, grid: Any) -> int:
+        """After a power of two, so that the pieces recur. A thin beam first loses its odd ends."""
+        if self._by_columns and len(grid) > self._period:
+            if (grid[0] != grid[self._period]).any():
+                return 1
+            if (grid[-1] != grid[-1 - self._period]).any():
+                return len(grid) - 1
+        return 1 << (len(grid) - 1).bit_length() - 1
+
+
+def _is_thin_beam(grid: Indices, period: int) -> bool:
+    (columns, rows), middle = grid.shape, grid[2 * period : -2 * period]
+    return rows <= min(_FEW_ROWS, columns / 4) and np.array_equal(middle[period:], middle[:-period])
 
 
 def _joined(children: list[Placed], columns: int) -> Step:

@@ -61,7 +61,7 @@ class Solution:
         self._responses: dict[int, Array] = {}
         self._factors: dict[Step, tuple[Array, Array] | None] = {}
         leaf = cache(self._leaf)
-        self._plan = plan = Plan(grids, lambda label: leaf(label)[1])
+        self._plan = plan = Plan(grids, self._tiles.tiling.count, lambda label: leaf(label)[1])
         what = f"a specimen of {len(layout.kept) / self._tiles.tiling.count:g} × {layout.kept.shape[1]} cells"
         require_memory(plan.peak_bytes(recoverable), what, "a smaller size or a looser tolerance")
 
