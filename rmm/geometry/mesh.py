@@ -48,9 +48,8 @@ class Mesh:
 
     @cached_property
     def has_voids(self) -> bool:
-        """Whether a side of just one triangle lies off the frame."""
-        uses = np.bincount(self.triangles[:, 3:].ravel(), minlength=len(self.points))
-        return not self.on_frame()[uses == 1].all()
+        """Whether the triangles leave any of the frame empty; a void phase may be covered entirely."""
+        return bool(self.areas().sum() < self.area * (1 - 1e-10))
 
     def on_frame(self) -> Mask:
         """Which nodes lie on the frame."""

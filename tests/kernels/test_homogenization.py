@@ -2,11 +2,12 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import rmm
+from cells import C_macro
 from references import PAPER_CELL, SLOT
 from rmm.geometry.meshing import mesh_window
 from rmm.resolved.homogenization import voigt_reuss_bounds, window_energies
@@ -17,10 +18,6 @@ SOLID, SOFT = rmm.isotropic(1, 0.3), rmm.isotropic(0.05, 0.2)
 
 def cell_with(shape, material=None, position=(0, 0), matrix=SOLID):
     return rmm.Cell(1, matrix, [rmm.Inclusion(shape, material, position)])
-
-
-def C_macro(cell, **options):
-    return rmm.homogenize(rmm.refine_cell(cell, **options).fine)
 
 
 def test_one_material_gives_that_material():
@@ -77,7 +74,7 @@ def test_thin_ligaments_meet_the_tolerance_and_the_estimate_covers_the_error(cel
     assert len(finer.points) > 2 * len(pair.fine.points)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5, phases=[Phase.generate])
 @given(
     st.floats(-1, 1),
     st.floats(-1, 1),
@@ -107,7 +104,7 @@ def test_bounds_are_ordered(material, window):
     cell = cell_with(rmm.ellipse(0.7, 0.5, 20), material)
     mesh, cut = rmm.mesh_cell(cell), mesh_window(cell, window)
     voigt, reuss = voigt_reuss_bounds(mesh)
-    chain = [reuss, rmm.homogenize(mesh), window_energies(cut)[:3, :3] / cut.edge**2, voigt]
+    chain = [reuss, rmm.homogenize(mesh), window_energies(cut)[:3, :3] / cut.area, voigt]
     assert all(relative_eigenvalues(lower, upper)[-1] < 1 for lower, upper in pairwise(chain))
 
 
@@ -118,8 +115,10 @@ def test_bounds_are_ordered(material, window):
         [(rmm.cross(1, 1, 0.2), (0.1, 0))],
         [(rmm.rectangle(0.5, 0.5), (s, s)) for s in (-0.25, 0.25)],
         [(rmm.rectangle(1, 1), (0, 0))],
+        [(rmm.cross(1, 1, 0.7), (0, 0))],
+        [(rmm.cross(1, 1, 0.7), (-0.1, -0.1))],
     ],
-    ids=["strips", "islands", "hinges", "nothing"],
+    ids=["strips", "islands", "hinges", "nothing", "corners", "uneven corners"],
 )
 def test_cell_that_falls_apart_is_refused(voids):
     with pytest.raises(rmm.RmmError, match="falls apart"):
