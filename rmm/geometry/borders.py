@@ -35,7 +35,12 @@ class Borders:
         fixed = _fixed_vertices(points, loops, window)
 
         self.phases, self.areas = np.array([phase for phase, _ in solids]), shapely.area(polygons)
-        self.solid = shapely.coverage_union_all(polygons)
+        is_whole = self.areas.sum() > window.width * window.edge - 1e-12
+        self.solid = (
+            shapely.envelope(shapely.multipolygons(polygons))
+            if is_whole
+            else shapely.coverage_union_all(polygons)
+        )
         shapely.prepare(self.solid)
         chains: dict[bytes, tuple[int, Indices]] = {}
         self.loops = [np.array([_enter(chain, chains) for chain in _split(loop, fixed)]) for loop in loops]
@@ -54,20 +59,16 @@ class Borders:
         steps[self.last[:-1]] = _BETWEEN_CHAINS
         self.along: Array = np.append(0, np.cumsum(steps))
         self.starts, self.lengths = self.along[self.first], self.along[self.last] - self.along[self.first]
-        self.twins = np.arange(len(counts))
-        if window.periodic:
-            middles = wrapped(as_pairs(self.at(self.starts + self.lengths / 2)), window.width, window.stagger)
-            _, leaders, labels = np.unique(label_points(middles), return_index=True, return_inverse=True)
-            self.twins = leaders[labels]
+        self.middles = self.at(self.starts + self.lengths / 2)
+        self.on_cut: Mask = window.on_cuts(self.middles) > 0
+        _, leaders, labels = np.unique(sites(self.middles, window), return_index=True, return_inverse=True)
+        self.twins = leaders[labels]
 
     def pinches(self) -> Array:
         """The vertices at which solids meet in a point between voids."""
-        window, solids = self.window, np.bincount(self.twins, (self.beside >= 0).sum(axis=1), len(self.twins))
-        free, labels = solids == 1, np.arange(len(self.vertices))
-        if window.periodic:
-            labels = label_points(wrapped(as_pairs(self.vertices), window.width, window.stagger))
-        else:
-            free &= window.on_cuts(self.at(self.starts + self.lengths / 2)) == 0
+        solids = np.bincount(self.twins, (self.beside >= 0).sum(axis=1), len(self.twins))
+        free = (solids == 1) & (self.window.periodic | ~self.on_cut)
+        labels = sites(self.vertices, self.window)
         return self.vertices[np.bincount(labels[self.ends[free]].ravel(), minlength=len(labels))[labels] > 2]
 
     def at(self, places: Array) -> Array:
@@ -81,6 +82,12 @@ class Borders:
         # Exactly zero along a single side, and along the cuts.
         straight = np.searchsorted(self.along, start, "right") >= np.searchsorted(self.along, end, "left")
         return np.where(straight | (self.window.on_cuts(self.at((start + end) / 2)) > 0), 0, bulges)
+
+
+def sites(points: Array, window: Window) -> Indices:
+    """Consecutive labels, equal for points x + iy that coincide or are periodic images."""
+    pairs = as_pairs(points)
+    return label_points(wrapped(pairs, window.width, window.stagger) if window.periodic else pairs)
 
 
 def _fixed_vertices(points: Array, loops: Sequence[Indices], window: Window) -> Mask:
@@ -97,11 +104,14 @@ def _fixed_vertices(points: Array, loops: Sequence[Indices], window: Window) -> 
     corner |= (cuts[here] > 0) & (
         window.on_cuts(points[here] + leaving / 2) * window.on_cuts(points[here] - arriving / 2) == 0
     )
-    sides = np.unique(np.minimum(here, after) * len(points) + np.maximum(here, after))
-    fixed = (np.bincount(np.concatenate(np.divmod(sides, len(points)))) > 2) | (cuts > 1)
+    # Where borders branch, the loops through a vertex disagree on its neighbours.
+    neighbours = np.minimum(before, after) * len(points) + np.maximum(before, after)
+    fixed, seen = cuts > 1, np.zeros(len(points), dtype=np.intp)
+    seen[here] = neighbours
+    corner |= seen[here] != neighbours
     fixed[here[corner]] = True
-    if window.periodic and cuts.any():
-        labels = label_points(wrapped(as_pairs(points[cuts > 0]), window.width, window.stagger))
+    if cuts.any():
+        labels = sites(points[cuts > 0], window)
         fixed[cuts > 0] = np.bincount(labels, fixed[cuts > 0])[labels] > 0
     # Three vertices keep a loop from collapsing, however coarse the mesh.
     for loop in loops:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.geometry.shapes import Shape
-from rmm.tensors import Array, check_tensor
+from rmm.tensors import Array, Indices, check_tensor
 
 #: Outlines closer than this, in cell heights, touch.
 TOUCHING = 4e-6
@@ -48,7 +48,7 @@ class Window:
     def on_cuts(self, points: Array) -> Array:
         """On how many cuts each point x + iy lies."""
         across, up = self.cuts()
-        return (points.real[:, None] == across).sum(axis=1) + (points.imag[:, None] == up).sum(axis=1)
+        return (across[:, None] == points.real).sum(axis=0) + (up[:, None] == points.imag).sum(axis=0)
 
     def neighbours(self) -> Array:
         """The shifts x + iy to the cell itself and to those around it."""
@@ -115,6 +115,11 @@ class Cell:
         """Each phase's tensor, zero for a void. Phase 0 is the matrix."""
         materials = [self.matrix, *(inclusion.material for inclusion in self.inclusions)]
         return np.array([np.zeros((3, 3)) if material is None else material for material in materials])
+
+    def materials(self) -> Indices:
+        """A label for each phase, equal for those of one tensor."""
+        labels: dict[tuple[float, ...], int] = {}
+        return np.array([labels.setdefault(tuple(C.ravel().tolist()), len(labels)) for C in self.tensors()])
 
     def frame(self) -> Window:
         """The cell itself."""

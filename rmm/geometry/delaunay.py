@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 from scipy.spatial import Delaunay
 
 from rmm.geometry.mesh import SIDES, MeshingError
@@ -20,10 +21,12 @@ def delaunay(nodes: Array, sides: Indices) -> Indices:
     keys = np.array([len(points), 1])
     missing = sides[~np.isin(sides @ keys, triangles[:, SIDES[:, ::2]] @ keys)]
     if len(missing):
-        network = _Network(points.tolist(), triangles.tolist())
+        tree = shapely.STRtree(shapely.polygons(as_pairs(points)[triangles]))
+        near = np.unique(tree.query(shapely.linestrings(as_pairs(points)[missing]), "dwithin", 1e-9)[1])
+        network = _Network(points.tolist(), triangles[near].tolist())
         for a, b in missing.tolist():
             network.insert(a, b)
-        triangles = network.triangles()
+        triangles = np.vstack([np.delete(triangles, near, axis=0), network.triangles()])
     return triangles[(triangles < len(nodes)).all(axis=1)]
 
 

@@ -18,6 +18,7 @@ from rmm.memory import require_memory
 from rmm.tensors import Array, Indices
 
 DEFAULT_SIZE = 1 / 6
+_MOST_SIDES = 20_000
 _BYTES_PER_TRIANGLE = 1500
 
 
@@ -39,7 +40,7 @@ class Mesher:
         self._borders = _borders(cell, window)
         if len(pinches := self._borders.pinches()):
             self._borders = _borders(_opened(cell, window, pinches), window)
-        self._features = Features(self._borders)
+        self._features = Features(self._borders, cell.materials())
 
     def mesh(self, size: float) -> Mesh:
         if not 0 < size <= 1:
@@ -79,11 +80,16 @@ class Mesher:
 
 
 def _borders(cell: Cell, window: Window) -> Borders:
-    is_solid = cell.tensors().any(axis=(1, 2))
-    solids = [(phase, region) for phase, region in phase_regions(cell, window) if is_solid[phase]]
+    tensors = cell.tensors()
+    solids = [(phase, region) for phase, region in phase_regions(cell, window) if tensors[phase].any()]
     if not solids:
         raise InputError("the cell falls apart: its voids leave no material")
-    return Borders(solids, window)
+    borders = Borders(solids, window)
+    if (sides := len(borders.ends) * cell.aspect / (window.width * window.edge)) > _MOST_SIDES:
+        raise InputError(
+            f"the shapes cut each other into {sides:.0f} sides, above the limit of {_MOST_SIDES}"
+        )
+    return borders
 
 
 def _opened(cell: Cell, window: Window, pinches: Array) -> Cell:

@@ -61,7 +61,8 @@ def tetrachiral(pitch: float, diameter: float, thickness: float, material: Array
     if not thickness < diameter < pitch - thickness:
         raise InputError("the rings' diameter must lie between thickness and pitch less thickness")
     tangent = diameter / 2 * np.exp(1j * np.arccos(diameter / pitch))
-    ligaments = [strut(*as_pairs(turn * np.array([tangent, pitch - tangent])), thickness) for turn in (1, 1j)]
+    start, end = as_pairs(np.array([tangent, pitch - tangent]))
+    ligaments = [strut(start, end, thickness, angle) for angle in (0, 90)]
     solids = [Inclusion(shape, material) for shape in (circle(diameter + thickness), *ligaments)]
     return Cell(pitch, None, [*solids, Inclusion(circle(diameter - thickness), None)])
 

@@ -27,8 +27,7 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
     if window.periodic:
         shift = _shift_off_slivers(outlines, window)
         outlines = shapely.transform(outlines, lambda points: points + shift)
-    materials: dict[bytes, int] = {}
-    material = np.array([materials.setdefault((C + 0.0).tobytes(), len(materials)) for C in cell.tensors()])
+    material = cell.materials()
     # Joining each run of one material first spares the welding all that is buried in it.
     layers = [
         shapely.union_all(run) for run in np.split(outlines, np.flatnonzero(np.diff(material[phases])) + 1)
@@ -40,7 +39,7 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
     np.maximum.at(top, piece, phases[copy])
 
     groups = 2 * material[top] + (window.stagger & (shapely.get_x(inside) > 0))
-    regions = []
+    regions: list[tuple[int, shapely.Polygon]] = []
     for group in np.unique(groups):
         members = np.flatnonzero(groups == group)
         merged = shapely.get_parts(shapely.union_all(pieces[members]))

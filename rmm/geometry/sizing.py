@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from rmm.geometry.borders import Borders
+from rmm.geometry.borders import Borders, sites
 from rmm.geometry.cell import Window
 from rmm.geometry.shapes import as_pairs
-from rmm.tensors import Array
+from rmm.tensors import Array, Indices
 
 # The constants give sizes in cell heights where the largest element is this.
 _REFERENCE = 0.25
@@ -51,12 +51,13 @@ class SizeField:
 class Features:
     """The places along the borders that ask for small elements."""
 
-    def __init__(self, borders: Borders) -> None:
-        self._borders = borders
+    def __init__(self, borders: Borders, materials: Indices) -> None:
+        """`materials` labels the phases, alike for those of one tensor."""
+        self._borders, self._materials = borders, materials[borders.phases]
         self._sides = np.delete(np.arange(len(borders.points)), borders.last)
-        ends = borders.points[self._sides[:, None] + [0, 1]]
+        ends = borders.points[self._sides[:, None] + np.arange(2)]
         self._tree = shapely.STRtree(shapely.linestrings(as_pairs(ends)))
-        short = borders.at(borders.starts + borders.lengths / 2), np.maximum(3 * borders.lengths, 0.02)
+        short = borders.middles, np.maximum(3 * borders.lengths, 0.02)
         corners, crossings = self._corners(), self._crossings()
         self._singular = KDTree(as_pairs(np.append(corners[0], crossings[0])))
         # Each has a place, a size, and the power of the scale with which that shrinks.
@@ -127,10 +128,15 @@ class Features:
         leaving = np.concatenate(borders.loops)
         arriving = np.concatenate([np.roll(loop, 1) for loop in borders.loops])
         points, ahead = self._outset(leaving)
-        excess = np.angle(-self._outset(-arriving)[1] / ahead)
+        angle = np.pi + np.angle(-self._outset(-arriving)[1] / ahead)
+        # A cut may divide a corner among several faces.
+        material = self._materials[borders.beside[np.abs(leaving) - 1, (leaving < 0).astype(int)]]
+        corner = np.unique(sites(points, borders.window) + len(points) * material, return_inverse=True)[1]
+        excess = np.bincount(corner, angle)[corner] - np.pi
+        kept = (excess > np.radians(20)) & (excess < np.pi - 1e-9)
         side = np.maximum(borders.lengths[np.abs(leaving) - 1], borders.lengths[np.abs(arriving) - 1])
-        points, ahead, excess, side = (a[excess > np.radians(20)] for a in (points, ahead, excess, side))
-        fan = ahead[:, None] * np.exp(1j * (np.pi + excess[:, None]) * np.linspace(0.2, 0.8, 7))
+        points, ahead, angle, excess, side = (a[kept] for a in (points, ahead, angle, excess, side))
+        fan = ahead[:, None] * np.exp(1j * angle[:, None] * np.linspace(0.2, 0.8, 7))
         reach = np.minimum(4 * side, _REFERENCE)
         gap = self._depths(np.repeat(points, 7), fan.ravel(), np.repeat(reach, 7)).reshape(-1, 7).min(axis=1)
         gap = np.clip(gap, _THIN_HINGE, _REFERENCE)
@@ -140,7 +146,7 @@ class Features:
     def _crossings(self) -> tuple[Array, Array]:
         """Where a border meets a cut, at which a specimen may be held or free, and where three borders meet."""
         borders, window = self._borders, self._borders.window
-        inner = window.on_cuts(borders.at(borders.starts + borders.lengths / 2)) == 0
+        inner = ~borders.on_cut
         meeting = np.bincount(borders.ends[inner].ravel(), minlength=len(borders.vertices))
         found = meeting > np.where(window.on_cuts(borders.vertices), 0, 2)
         # A cut through a hinge leaves a short piece of solid.

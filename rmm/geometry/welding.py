@@ -27,7 +27,7 @@ def weld(rings: Array, window: Window) -> Array:
     alone = (np.bincount(near, minlength=len(lines)) == 1) & shapely.is_simple(lines)
     network = _noded(lines[~alone])
     # Each change can make new crossings, and those can lie close to something else.
-    for _ in range(_ROUNDS):
+    for _ in range(0 if alone[len(cuts) :].all() else _ROUNDS):
         coordinates, line = shapely.get_coordinates(network, return_index=True)
         points = _merged(_on_cuts(as_complex(coordinates), window), window)
         places, extra = _on_sides(points, line, np.append(np.unique(points), _missing_images(points, window)))
@@ -82,7 +82,7 @@ def _missing_images(points: Array, window: Window) -> Array:
 def _on_sides(points: Array, line: Indices, vertices: Array) -> tuple[Indices, Array]:
     """The vertices that touch the inside of a line's side, and where they belong among `points`."""
     first = np.flatnonzero((np.diff(line) == 0) & (np.diff(points) != 0))
-    sides = shapely.linestrings(as_pairs(points[first[:, None] + [0, 1]]))
+    sides = shapely.linestrings(as_pairs(points[first[:, None] + np.arange(2)]))
     boxes = shapely.box(*as_pairs(vertices).T - TOUCHING, *as_pairs(vertices).T + TOUCHING)
     vertex, side = shapely.STRtree(sides).query(boxes)
     found, start, end = vertices[vertex], points[first[side]], points[first[side] + 1]

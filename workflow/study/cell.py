@@ -152,7 +152,7 @@ class CellSection(Section):
         def tensor(solid: Solid | None, key: str) -> Array | None:
             return None if solid is None else _blaming(f"cell.{key}: ", solid.tensor, plane)
 
-        matrix, doubts = tensor(self.matrix, "matrix"), []
+        matrix, doubts = tensor(self.matrix, "matrix"), list[str]()
         shapes = [
             Inclusion(
                 shape.outline(), tensor(shape.material, f"inclusions[{number}].material"), shape.position
