@@ -9,7 +9,6 @@ from rmm.errors import InputError
 from rmm.geometry.mesh import Mesh
 from rmm.loewner import loewner_bound
 from rmm.modes import energy_ratios
-from rmm.resolved.homogenization import window_energies
 from rmm.symmetry import Symmetry, symmetrised
 from rmm.tensors import Array, coincide, elastic_tensor, is_above, relative_distance, relative_eigenvalues
 
@@ -36,18 +35,20 @@ class MicroChoices:
 
 
 def micro_choices(
-    windows: Mapping[str, tuple[Mesh, Mesh]],
+    windows: Mapping[str, tuple[Mesh, Array]],
     C_macro: tuple[Array, Array],
     C_matrix: Array,
     loewner_windows: Sequence[str],
     beta_windows: Sequence[str],
     beta: float | None = None,
 ) -> MicroChoices:
-    """Meshes and C_macro come as (fine, coarse). Without a `beta`, it is the largest of the `beta_windows`."""
+    """Each window is a mesh of it and its `window_energies`; these and C_macro come as (fine, coarse).
+
+    Without a `beta`, it is the largest of the `beta_windows`.
+    """
     tensors, betas = np.zeros((2, len(windows), 3, 3)), np.zeros((2, len(windows)))
-    for index, pair in enumerate(windows.values()):
-        for level, mesh in enumerate(pair):
-            energies = window_energies(mesh)
+    for index, (mesh, pair) in enumerate(windows.values()):
+        for level, energies in enumerate(pair):
             tensors[level, index] = energies[:3, :3] / mesh.area
             betas[level, index] = energy_ratios(energies, C_macro[level], mesh.edge, mesh.width)["bending_x"]
 

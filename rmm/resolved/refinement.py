@@ -6,7 +6,7 @@ While they differ too much, both are refined where the coarser one errs.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -17,12 +17,13 @@ from rmm.geometry.meshing import DEFAULT_SIZE, Mesher, mesh_cell
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.indicators import excesses
 from rmm.resolved.trials import Difference, Trial, compare_cells, compare_windows
+from rmm.tensors import Array
 
 _RATIO = 1.5
 #: Refinement aims at no more nodes than this, and stops beyond half as many. They take about 1.5 GB.
 MOST_NODES = 120_000
-# A step aims at this share of the tolerance, and lower after each miss.
-_AIM, _AFTER_MISS = 0.9, 0.8
+# A step aims at this times the tolerance, as it tends to overshoot, and lower after each miss.
+_AIM, _AFTER_MISS = 1.15, 0.7
 # The least share of the error that one step leaves: a mesh far too coarse is a poor guide.
 _LEAP = 0.03
 
@@ -31,12 +32,14 @@ _LEAP = 0.03
 class MeshPair:
     """A mesh, its coarser twin, and the largest relative difference between their answers.
 
-    If that is above the tolerance, `worst` is where most of it arises, in cell heights from the centre.
+    `clamped` holds the `window_energies` of both, if refinement found them. If the error is above the tolerance, `worst` is where most of
+    it arises, in cell heights from the centre.
     """
 
     fine: Mesh
     coarse: Mesh
     error: float
+    clamped: Array = field(default_factory=lambda: np.empty((0, 9, 9)))
     worst: tuple[float, float] | None = None
 
     @property
@@ -76,14 +79,17 @@ def _refine(
     while True:
         fine = mesher.mesh(min(size, 1 / _RATIO) if size <= 1 else size)
         coarse = mesher.mesh(coarse_size := min(_RATIO * size, 1))
-        differences = compare(Trial(coarse, tolerance), Trial(fine, tolerance))
+        trials = Trial(coarse, tolerance), Trial(fine, tolerance)
+        differences = compare(*trials)
         largest = max(differences, key=lambda difference: difference.error)
-        pair = MeshPair(fine, coarse, largest.error)
+        pair = MeshPair(
+            fine, coarse, largest.error, np.array([trial.clamped.energies for trial in trials[::-1]])
+        )
         if pair.error <= tolerance:
             return pair
         if step >= steps or pair.is_full:
             x, y = coarse.points[coarse.triangles[largest.shares(coarse).argmax()]].mean(axis=0).tolist()
-            return MeshPair(fine, coarse, pair.error, (x, y))
+            return replace(pair, worst=(x, y))
         aim, room = _AIM * _AFTER_MISS**step * tolerance, MOST_NODES / len(fine.points)
         wanted = [
             excesses(difference.shares(coarse), max(aim / difference.error, _LEAP), room)

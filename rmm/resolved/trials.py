@@ -56,6 +56,12 @@ class Trial:
         return clamped_solution(self.mesh, self._K, self.mesh.on_frame())
 
     @cached_property
+    def clamped_halves(self) -> Solution:
+        """A stand-in for the half cells in which shifted rows end."""
+        middle = np.abs(self.mesh.points[:, 0]) < ON_EDGE
+        return clamped_solution(self.mesh, self._K, self.mesh.on_frame() | middle)
+
+    @cached_property
     def held_at_ends(self) -> Solution:
         """A stand-in for a cell at a beam's faces."""
         ends = np.abs(self.mesh.points[:, 0]) > self.mesh.width / 2 - ON_EDGE
@@ -78,20 +84,26 @@ class Trial:
 
 def compare_windows(C_macro: Array, coarse: Trial, fine: Trial) -> list[Difference]:
     """With the boundary held: the tensor, and the energy in the bending mode of C_macro."""
-    bending = cluster_modes(C_macro)["bending_x"][:, None]
-    return [_difference(coarse.clamped, fine.clamped, modes) for modes in (_UNIFORM, bending)]
+    return _held(C_macro, coarse.clamped, fine.clamped)
 
 
 def compare_cells(coarse: Trial, fine: Trial) -> list[Difference]:
     """C_macro and one clamped cell. Specimens cost most, so only a pair that passes those gets them."""
     found = [_difference(coarse.periodic, fine.periodic, np.eye(3))]
     found += compare_windows(fine.periodic.energies, coarse, fine)
+    if fine.mesh.stagger:
+        found += _held(fine.periodic.energies, coarse.clamped_halves, fine.clamped_halves)
     if all(difference.error <= fine.tolerance for difference in found):
         error = float(np.nan_to_num(np.abs(coarse.beams / fine.beams - 1)).max())
         found.append(Difference(error, coarse.clamped, _UNIFORM))
         if error > fine.tolerance:
             found.append(Difference(error, coarse.held_at_ends, _BEAM))
     return found
+
+
+def _held(C_macro: Array, coarse: Solution, fine: Solution) -> list[Difference]:
+    bending = cluster_modes(C_macro)["bending_x"][:, None]
+    return [_difference(coarse, fine, modes) for modes in (_UNIFORM, bending)]
 
 
 def _difference(coarse: Solution, fine: Solution, modes: Array) -> Difference:

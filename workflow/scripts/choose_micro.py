@@ -4,7 +4,7 @@ import xarray as xr
 
 from rmm.labels import CHOICES
 from rmm.micro import elastic_part, micro_choices
-from rmm_workflow.storage.meshes import unpack_pair
+from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.variables import (
     TENSOR,
     accuracy_warnings,
@@ -25,9 +25,11 @@ def choose_micro(
     tolerance: float,
 ) -> xr.Dataset:
     names = [str(name) for name in meshes.window.values]
-    pairs = {name: unpack_pair(meshes, name) for name in names}
+    windows = {
+        name: (unpack_mesh(meshes, name), meshes.mode_energy.sel(window=name).values) for name in names
+    }
     found = micro_choices(
-        pairs, both(macro, "C_macro"), macro.C_matrix.values, loewner_windows, beta_windows, beta
+        windows, both(macro, "C_macro"), macro.C_matrix.values, loewner_windows, beta_windows, beta
     )
     statuses, C_e = zip(*(elastic_part(C, macro.C_macro.values) for C in found.C_micro[0]), strict=True)
 

@@ -9,7 +9,7 @@ from rmm.errors import InputError
 from rmm.labels import Plane
 from rmm.resolved.refinement import refine_windows
 from rmm_workflow.storage.meshes import pack_pairs
-from rmm_workflow.storage.variables import dataset
+from rmm_workflow.storage.variables import dataset, variable
 from rmm_workflow.study.cell import CellSection
 
 
@@ -23,10 +23,18 @@ def mesh_windows(
     drawing: Path | None = None,
 ) -> xr.Dataset:
     geometry = CellSection.model_validate(cell).build(plane, drawing)
-    # β also carries the error of C_macro, so the window itself may take only half.
-    pairs = refine_windows(geometry, windows, tolerance / 2, size, refinements)
+    # A coarse mesh stiffens the window and C_macro alike, so in β their errors partly cancel.
+    pairs = refine_windows(geometry, windows, 0.8 * tolerance, size, refinements)
     if not pairs:
         raise InputError("micro: the turned windows exist only for square cells; list another too")
+    energies = variable(
+        ("window", "level", "amplitude", "other_amplitude"),
+        [pair.clamped for pair in pairs.values()],
+        "twice the energy over l² as a form of the boundary's nine modes, on the fine and the coarse mesh",
+        "Pa",
+    )
     return dataset(
-        pack_pairs({name: (pair.fine, pair.coarse) for name, pair in pairs.items()}), window=list(pairs)
+        pack_pairs({name: (pair.fine, pair.coarse) for name, pair in pairs.items()})
+        | {"mode_energy": energies},
+        window=list(pairs),
     )
