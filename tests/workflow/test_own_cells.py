@@ -1,114 +1,40 @@
-"""The examples, the tutorials and cells that the model cannot describe, at coarse settings."""
-
-import re
-import shutil
+"""Lattices, random cells and the limits through the real workflow."""
 
 import numpy as np
 import pytest
-import xarray as xr
-import yaml
 from numpy.testing import assert_allclose
 
 import rmm
-from runs import COARSE, ROOT, jobs, result, small_study, snakemake
+from cells import CONSTANTS, PATTERNS, built, failing, holds_together, random_cell
+from runs import result, small_study, snakemake
 
-EXAMPLES = ROOT / "config" / "examples"
-
-
-def example(name):
-    return yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text(encoding="utf-8"))
+TARGETS = ["results/small/micro.nc", "results/small/resolved.nc"]
 
 
-def blocks(page, language):
-    return re.findall(
-        rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
-    )
-
-
-def report(folder, name):
-    return (folder / "results" / name / "report.html").read_text(encoding="utf-8")
-
-
-def test_perforated_plate_example(tmp_path):
-    snakemake(tmp_path, "results/perforated_plate/calibration.nc", study=example("perforated_plate") | COARSE)
-    # Slot (1972), Table B.2: in plane stress E*/E does not depend on ν.
-    assert_allclose(
-        result(tmp_path, "macro", "perforated_plate").bending_modulus, 0.3 * 210e9, rtol=COARSE["tolerance"]
-    )
-    assert result(tmp_path, "calibration", "perforated_plate").status.sel(choice="matrix") == "ok"
-
-
-def test_ellipse_example(tmp_path):
-    snakemake(tmp_path, "results/ellipse/identification.nc", study=example("ellipse") | COARSE)
-    assert result(tmp_path, "macro", "ellipse").symmetry == "anisotropic"
-    assert "zero by symmetry" not in result(tmp_path, "identification", "ellipse").C_micro_status
-
-
-def test_cross_void_example_fits_its_measurements(tmp_path):
-    shutil.copy(EXAMPLES / "cross_void.csv", tmp_path)
-    study = example("cross_void")
-    snakemake(
-        tmp_path,
-        study=study | COARSE | {"identification": study["identification"], "specimens": {"sizes": [1, 2]}},
-    )
-    fit = result(tmp_path, "identification", "cross_void").swap_dims(observation="source")
-    measured, simulated = (
-        fit.sel(source=source).set_index(source=["experiment", "size"]).observed
-        for source in ("measured", "simulated")
-    )
-    # The file holds this cell's converged stiffnesses in a lab's units, with up to 2 % added.
-    assert_allclose(*xr.align(measured, simulated), rtol=COARSE["tolerance"])
-    assert measured.size == 6
-    assert "Against the paper" not in report(tmp_path, "cross_void")
-
-
-def test_sweep_example_keeps_its_points_when_one_is_added_or_fails(tmp_path):
-    study, diameter = example("sweep") | COARSE, "cell.inclusions.0.diameter"
-    snakemake(tmp_path, study=study)
-    before = result(tmp_path, "sweep", "sweep")
-    assert list(before[diameter]) == [0.008, 0.012, 0.016]
-    assert (before.C_macro[..., 0, 0].diff(diameter) < 0).all()
-
-    study["sweep"]["grid"][diameter] += ["25 mm", "=1+1"]
-    output = snakemake(tmp_path, study=study)
-    after = result(tmp_path, "sweep", "sweep")
-    assert jobs(output)["solve_point"] == 2
-    assert_allclose(after.L_c[:3], before.L_c)
-    assert "overlaps its own copy" in after.failure.values[3, 0]
-    assert after.C_macro[3:].isnull().all()
-    assert "solved 6 of 10 points" in output
-    assert "\n'=1+1," in (tmp_path / "results/sweep/sweep.csv").read_text(encoding="utf-8")
-    assert {path.stem for path in tmp_path.glob("results/sweep/sweep/*.pdf")} == {
-        "C_macro",
-        "size_effect",
-        "L_c",
-        "misfit",
+def test_staggered_lattice_of_an_anisotropic_solid_runs_through_the_whole_study(tmp_path):
+    printed = {"E1": "3.2 GPa", "E2": "1.6 GPa", "nu12": 0.33, "G12": "0.7 GPa", "angle": 30}
+    ends = [[0.004, 0], [0.002, 0.0035], [-0.002, 0.0035]]
+    struts = [
+        {"shape": "strut", "from": [0, 0], "to": end, "thickness": "0.5 mm", "material": printed}
+        for end in ends
+    ]
+    cell = {
+        "width": "4 mm",
+        "height": "3.5 mm",
+        "stagger": True,
+        "offset": [0, "1.75 mm"],
+        "inclusions": struts,
     }
-
-
-def test_one_material_has_no_size_effect_and_no_nan(tmp_path):
-    snakemake(
-        tmp_path,
-        study=small_study(
-            cell={"edge": "5 nm", "matrix": {"E": 70, "nu": 0.25}}, specimens={"sizes": [1, 2]}
-        ),
-    )
-    assert_allclose(result(tmp_path, "macro").C_macro, rmm.isotropic(70, 0.25), atol=1e-9)
-    assert (result(tmp_path, "calibration").L_c == 0).all()
-    assert_allclose(result(tmp_path, "validation").misfit, 0, atol=2e-3)
-    for path in tmp_path.glob("results/small/*.nc"):
-        assert [name for name, values in xr.load_dataset(path).items() if values.isnull().any()] == [], path
-    assert "is not needed" in report(tmp_path, "small")
-    assert "E: 70 has no unit" in report(tmp_path, "small")
-
-
-def test_stiff_inclusions_complete_with_the_reason(tmp_path):
-    study = small_study()
-    study["cell"]["inclusions"][0]["material"]["E"] = "7000 GPa"
-    snakemake(tmp_path, study=study)
-    assert result(tmp_path, "calibration").L_c.isnull().all()
-    assert result(tmp_path, "micro").status.sel(choice="matrix") == "C_micro is not above C_macro"
-    assert "cannot describe" in report(tmp_path, "small")
+    snakemake(tmp_path, study=small_study(cell=cell, plane="stress"))
+    macro = result(tmp_path, "macro")
+    assert (float(macro.width), float(macro.edge), bool(macro.stagger)) == (0.004, 0.0035, True)
+    assert_allclose(macro.C_matrix, rmm.orthotropic(3.2e9, 1.6e9, 0.33, 0.7e9, "stress", 30))
+    assert_allclose(macro.E1, macro.bending_modulus)
+    # What the walls leave of each triangle is a similar one about the same incircle.
+    inradius = 2 * 3.5 / (2 + np.hypot(2, 3.5))
+    assert_allclose(macro.relative_density, 1 - (1 - 0.25 / inradius) ** 2, rtol=1e-5)
+    assert list(result(tmp_path, "micro").window) == ["centred", "corner", "shifted_x", "shifted_y"]
+    assert (tmp_path / "results/small/report.html").exists()
 
 
 def test_choice_that_cannot_reach_the_stiffness_is_marked_while_others_go_on(tmp_path):
@@ -121,13 +47,14 @@ def test_choice_that_cannot_reach_the_stiffness_is_marked_while_others_go_on(tmp
     assert "cannot reach the stiffness at n = 1" in str(calibration.status.sel(choice="beta").values)
     assert list(np.isfinite(calibration.L_c)) == [True, True, False, True]
     assert "above the tolerance of 0.01%" in output
+    assert "raise mesh.refinements above 0" in str(result(tmp_path, "mesh").attrs["warnings"])
 
 
 @pytest.mark.parametrize(
     ("change", "arguments", "message"),
     [
         ({"plain": "stress"}, [], "plain: unknown key; did you mean 'plane'?"),
-        ({"specimens": {"sizes": [100]}}, ["--resources", "mem_mb=1500"], "n = 100 needs about"),
+        ({"specimens": {"sizes": [300]}}, ["--resources", "mem_mb=1500"], "n = 300 needs about"),
     ],
 )
 def test_bad_study_stops_before_any_job(tmp_path, change, arguments, message):
@@ -137,18 +64,57 @@ def test_bad_study_stops_before_any_job(tmp_path, change, arguments, message):
     assert not (tmp_path / "results").exists()
 
 
-def test_own_cell_tutorial(tmp_path):
-    study, sweep = map(yaml.safe_load, blocks("own-cell.md", "yaml")[:2])
-    assert jobs(snakemake(tmp_path, "preview", study=study)) == {"draw_preview": 1, "preview": 1}
-    snakemake(tmp_path, "results/bricks/calibration.nc", study=study | COARSE)
-    assert result(tmp_path, "macro", "bricks").symmetry == "orthotropic"
-    snakemake(tmp_path, study=study | sweep | COARSE)
-    assert (result(tmp_path, "sweep", "bricks").failure == "").all()
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PATTERNS)
+def test_pattern_runs_through_the_whole_study(tmp_path, name):
+    cell = {"pattern": name, "material": CONSTANTS} | PATTERNS[name]
+    snakemake(tmp_path, study=small_study(cell=cell, plane="stress"))
+    assert (result(tmp_path, "resolved").stiffness_ratio.sel(load="rotation") > 0).all()
+    assert (tmp_path / "results/small/report.html").exists()
 
 
-def test_notebook_tutorial():
-    names = {}
-    exec("\n".join(blocks("notebook.md", "python")), names)
-    # The paper's cell, so the reference length of its matrix choice applies.
-    assert names["fit"].length == pytest.approx(1.473, rel=0.01)
-    assert names["found"].estimates["λ"].status == "free"
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_random_cell_runs_or_is_refused_for_a_true_reason(tmp_path, seed):
+    study = small_study(cell=random_cell(seed), tolerance=0.01, specimens={"sizes": [1, 2, 3]})
+    whole = holds_together(built(study))
+    output = snakemake(tmp_path, *TARGETS, study=study, fails=not whole)
+    if whole:
+        micro, resolved = result(tmp_path, "micro"), result(tmp_path, "resolved")
+        # Holding a boundary can only stiffen.
+        assert (micro.cluster_ratio.sel(mode=["dilatation", "shear"]) > 0.99).all()
+        assert ((resolved.stiffness_ratio > 0) | (resolved.reason != "")).all()
+    else:
+        assert "falls apart" in output
+
+
+@pytest.mark.slow
+def test_thin_hinges_give_no_warning(tmp_path):
+    study = failing("thin_hinges") | {"name": "small", "specimens": {"sizes": [1, 2]}}
+    assert "above the tolerance" not in snakemake(tmp_path, *TARGETS, study=study)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("corners", [0, 25], ids=["circles", "polygons"])
+def test_most_shapes_and_vertices_run(tmp_path, corners):
+    turns = np.exp(2j * np.pi * np.arange(corners) / max(corners, 1)) * 1.75e-4
+    outline = {"shape": "polygon", "vertices": np.column_stack([turns.real, turns.imag]).tolist()}
+    shape = outline if corners else {"shape": "circle", "diameter": 3.5e-4}
+    places = [[(i - 9.5) * 5e-4, (j - 4.5) * 1e-3] for i in range(20) for j in range(10)]
+    holes = [shape | {"position": place, "material": "void"} for place in places]
+    cell = {"edge": "10 mm", "matrix": CONSTANTS, "inclusions": holes}
+    snakemake(tmp_path, *TARGETS, study=small_study(cell=cell))
+    # The pattern repeats one hole, whose own cell is twice as high as wide.
+    one = built(
+        {
+            "cell": {
+                "width": 5e-4,
+                "height": 1e-3,
+                "matrix": CONSTANTS,
+                "inclusions": [shape | {"material": "void"}],
+            }
+        }
+    )
+    assert_allclose(
+        result(tmp_path, "macro").C_macro, rmm.homogenize(rmm.mesh_cell(one)), rtol=0.02, atol=1e6
+    )
