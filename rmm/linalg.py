@@ -69,18 +69,19 @@ def extend(K: sparse.csr_array, fixed: Mask, values: Array, what: str) -> Array:
     return extension(K, fixed, what)(values)
 
 
-def half_solve(A: Array, columns: Array, what: str, redundant: bool = False) -> tuple[Array, Array]:
+def half_solve(A: Array, columns: Array, what: str, modulus: float = 0.0) -> tuple[Array, Array]:
     """U and W = U⁻ᵀ·columns, where A = UᵀU. Reads A's upper triangle, and may overwrite both arguments.
 
-    Unknowns without any stiffness (in a void) get a unit spring, which leaves them at rest. If the unknowns
-    may be `redundant`, some combinations move nothing and bear no load, and a shift of round-off's size holds them.
+    Unknowns without any stiffness (in a void) get a unit spring, which leaves them at rest. Give the stiffest
+    `modulus` if the unknowns may be redundant: some combinations then move nothing and bear no load, and a spring
+    as weak as that modulus's round-off holds them.
     """
     A, columns = np.asfortranarray(A), np.asfortranarray(columns)
     diagonal = A.reshape(-1, order="F")[:: len(A) + 1]
-    scale = diagonal.max()
-    diagonal += diagonal <= 0 if redundant else diagonal == 0
-    for shift in (0, 1e-14, 1e-12, 1e-10) if redundant else (0,):
-        diagonal *= 1 + shift
+    scale = max(diagonal.max(), modulus)
+    diagonal += diagonal == 0
+    for spring in modulus * np.array([0, 1e-15, 1e-13, 1e-11]):
+        diagonal += spring
         U, info = lapack.dpotrf(A, clean=False)
         if not info:
             break
@@ -95,11 +96,11 @@ def half_solve(A: Array, columns: Array, what: str, redundant: bool = False) -> 
     return U, W
 
 
-def solve_dense(A: Array, loads: Array, what: str, redundant: bool = False) -> Array:
+def solve_dense(A: Array, loads: Array, what: str) -> Array:
     """A⁻¹·loads; may overwrite A."""
     if not len(A):
         return loads
-    U, W = half_solve(A, loads.reshape(len(A), -1).copy(), what, redundant)
+    U, W = half_solve(A, loads.reshape(len(A), -1).copy(), what)
     return blas.dtrsm(1.0, U, W).reshape(loads.shape)
 
 

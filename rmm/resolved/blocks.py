@@ -17,13 +17,14 @@ class Block:
 
     Only the upper triangle of `matrix` counts. `measure` integrates products of each action's monomials over
     the solid that it meets. `motions` are the outer unknowns in the rigid motions, and `loose` says
-    which of those nothing resists.
+    which of those nothing resists. `modulus` is the stiffest phase's, which sets the round-off.
     """
 
     matrix: Array
     measure: Array
     motions: Array
     loose: Mask
+    modulus: float
 
     def about(self, amplitudes: Amplitudes, x: float, y: float) -> tuple[Array, Array, Array, Array]:
         """With this block's corner at (x, y): the loads on its unknowns, its energy, measure and motions."""
@@ -65,13 +66,13 @@ def join(
     pivot, columns, matrix = front
     columns[:, outer:], matrix[:, outer:] = loads[:inner], loads[inner:]
     if inner:
-        factors = half_solve(pivot, columns, "the joint between two blocks of cells", redundant=True)
+        factors = half_solve(pivot, columns, "the joint between two blocks of cells", blocks[0].modulus)
         matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True, overwrite_c=True)
     loose = blocks[0].loose & blocks[1].loose
     # The tiles are free of that round-off, and a few joins add little.
     if loose.any() and outer and np.abs(corners[1]).max() >= 4:
         matrix = without_rigid_stiffness(matrix, motions[inner:, loose])
-    return Block(matrix, measure, motions[inner:], loose), factors
+    return Block(matrix, measure, motions[inner:], loose, blocks[0].modulus), factors
 
 
 def _add_upper(front: list[Array], matrix: Array, places: Indices) -> None:

@@ -65,7 +65,7 @@ class CondensedTile:
             return self._roots[key]
         places = np.flatnonzero(private)
         matrix = self.stiffness[places[:, None], places].T
-        U = half_solve(matrix, matrix[:, :1].copy(), "a tile's free sides", redundant=True)[0]
+        U = half_solve(matrix, matrix[:, :1].copy(), "a tile's free sides", self.mesh.tensors.max())[0]
         if sum(each.size for each in self._roots.values()) < 2 * self.stiffness.size:
             self._roots[key] = U
         return U

@@ -91,12 +91,9 @@ class Leaves:
             V[private] -= blas.dtrsm(1.0, U, W)
         addresses, sharing, sides, needed, motions = self._described(situation, free)
         outline = Outline(addresses, sharing, np.ones_like(sharing))
+        loose = ~np.append(fixed.reshape(-1, 2).any(axis=0), fixed.any())
         return Leaf(
-            Block(matrix, measure, motions, ~np.append(fixed.reshape(-1, 2).any(axis=0), fixed.any())),
-            outline,
-            sides,
-            needed,
-            V,
+            Block(matrix, measure, motions, loose, tile.mesh.tensors.max()), outline, sides, needed, V
         )
 
     def _joints(self, situation: Situation) -> Iterator[tuple[int, EdgeBasis, Indices]]:

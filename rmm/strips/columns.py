@@ -31,6 +31,7 @@ class Columns:
     def __init__(self, level: Level, axis: int) -> None:
         self._level, self._axis, self._tiling = level, axis, level.leaves.tiles.tiling
         self._period = self._tiling.count * self._tiling.size[axis]
+        self._modulus = self._tiling.mesh.tensors.max()
         # From one period to the next, stretching and bending are rigid motions.
         self._jumps = np.zeros((3, 3))
         self._jumps[axis, 0], self._jumps[2, 1] = self._period, (2 * axis - 1) * self._period
@@ -46,7 +47,7 @@ class Columns:
             if key not in rows.followed_by:
                 rows.followed_by[key] = self._add(rows, key, number, slipping)
             rows = rows.followed_by[key]
-        return _eliminated(rows.matrix, len(rows.addresses)) / self._period
+        return _eliminated(rows.matrix, len(rows.addresses), self._modulus) / self._period
 
     def _add(self, rows: _Rows, labels: tuple[Label | None, ...], number: int, slipping: int | None) -> _Rows:
         """Each piece's unknowns and amplitudes are the front's unknowns at its addresses, plus `driven`."""
@@ -77,12 +78,12 @@ class Columns:
             T = sparse.csc_array((np.ones(len(own)), mine, np.arange(len(own) + 1)), shape=(size, len(own)))
             half = np.vstack([T @ matrix[: len(own)], driven.T @ matrix]).T
             front += np.vstack([T @ half[: len(own)], driven.T @ half])
-        return _Rows(addresses[kept], _eliminated(front, size - int(kept.sum())))
+        return _Rows(addresses[kept], _eliminated(front, size - int(kept.sum()), self._modulus))
 
 
-def _eliminated(matrix: Array, count: int) -> Array:
+def _eliminated(matrix: Array, count: int, modulus: float) -> Array:
     if not count:
         return matrix
     pivot, columns = (matrix[:count, part].copy(order="F") for part in (slice(count), slice(count, None)))
-    W = half_solve(pivot, columns, "a strip's period", redundant=True)[1]
+    W = half_solve(pivot, columns, "a strip's period", modulus)[1]
     return matrix[count:, count:] - W.T @ W

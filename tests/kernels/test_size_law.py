@@ -125,3 +125,10 @@ def test_slow_boundary_layers_take_taller_columns_or_leave_no_law(monkeypatch):
     short = rmm.size_law(lattice, tolerance=1e-5)
     assert np.isnan([short.holds_from("bending"), short.enough_cells("bending", 0.01)]).all()
     assert np.isnan([*short.coefficients("bending"), short.ratio("bending", 10)]).all()
+
+
+def test_cut_that_leaves_loose_corners_on_a_face_has_a_law():
+    cell = rmm.reentrant(4e-3, 4e-4, rmm.isotropic(2e9, 0.35, "stress"))
+    law = rmm.cut_laws(cell, 0.5)["x"]
+    assert law.coefficients("tension")[1] < 0
+    assert_allclose(law.ratio("tension", 6), law.strip_ratio("tension", [6]), rtol=1e-3)
