@@ -22,6 +22,8 @@ from rmm.tensors import Array
 _RATIO = 1.5
 #: Refinement aims at no more nodes than this, and stops beyond half as many. They take about 1.5 GB.
 MOST_NODES = 120_000
+#: The share of a study's tolerance that meshes may take. The rest is for edge modes, and for results not probed.
+MESH_SHARE = 0.8
 # A step aims at this times the tolerance, as it tends to overshoot, and lower after each miss.
 _AIM, _AFTER_MISS = 1.15, 0.7
 # The least share of the error that one step leaves: a mesh far too coarse is a poor guide.
@@ -32,8 +34,8 @@ _LEAP = 0.03
 class MeshPair:
     """A mesh, its coarser twin, and the largest relative difference between their answers.
 
-    `clamped` holds the `window_energies` of both, if refinement found them. If the error is above the tolerance, `worst` is where most of
-    it arises, in cell heights from the centre.
+    `clamped` holds the `window_energies` of both, if refinement found them. If the error is above the
+    tolerance, `worst` is where most of it arises, in cell heights from the centre.
     """
 
     fine: Mesh

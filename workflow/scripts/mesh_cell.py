@@ -7,7 +7,7 @@ import xarray as xr
 
 from rmm.geometry.tiles import Tiling
 from rmm.labels import Plane
-from rmm.resolved.refinement import MeshPair, refine_cell
+from rmm.resolved.refinement import MESH_SHARE, MeshPair, refine_cell
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, variable
 from rmm_workflow.study.cell import CellSection
@@ -22,7 +22,7 @@ def mesh_cell(
     drawing: Path | None = None,
 ) -> xr.Dataset:
     geometry, doubts = CellSection.model_validate(cell).build_with_doubts(plane, drawing)
-    pair = refine_cell(geometry, tolerance, size, refinements)
+    pair = refine_cell(geometry, MESH_SHARE * tolerance, size, refinements)
     tiling = Tiling(pair.fine)
     return dataset(
         pack_pairs({"cell": (pair.fine, pair.coarse)})

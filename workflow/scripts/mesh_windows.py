@@ -7,7 +7,7 @@ import xarray as xr
 
 from rmm.errors import InputError
 from rmm.labels import Plane
-from rmm.resolved.refinement import refine_windows
+from rmm.resolved.refinement import MESH_SHARE, refine_windows
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import dataset, variable
 from rmm_workflow.study.cell import CellSection
@@ -24,7 +24,7 @@ def mesh_windows(
 ) -> xr.Dataset:
     geometry = CellSection.model_validate(cell).build(plane, drawing)
     # A coarse mesh stiffens the window and C_macro alike, so in β their errors partly cancel.
-    pairs = refine_windows(geometry, windows, 0.8 * tolerance, size, refinements)
+    pairs = refine_windows(geometry, windows, MESH_SHARE * tolerance, size, refinements)
     if not pairs:
         raise InputError("micro: the turned windows exist only for square cells; list another too")
     energies = variable(
