@@ -33,8 +33,9 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
         shapely.union_all(run) for run in np.split(outlines, np.flatnonzero(np.diff(material[phases])) + 1)
     ]
     pieces = shapely.get_parts(shapely.polygonize(weld(shapely.get_rings(shapely.get_parts(layers)), window)))
-    inside = shapely.point_on_surface(pieces)
-    copy, piece = shapely.STRtree(inside).query(outlines, predicate="contains")
+    inside = _points_well_inside(pieces)
+    # A point may lie on the welded seam between two shapes.
+    copy, piece = shapely.STRtree(inside).query(outlines, predicate="dwithin", distance=TOUCHING / 2)
     top = np.zeros(len(pieces), dtype=np.intp)
     np.maximum.at(top, piece, phases[copy])
 
@@ -48,6 +49,16 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
         np.minimum.at(earliest, region, top[members[member]])
         regions += zip(earliest.tolist(), merged, strict=True)
     return regions
+
+
+def _points_well_inside(pieces: Array) -> Array:
+    """Further from the border than welding moves it, wherever a piece is thick enough."""
+    points = shapely.point_on_surface(pieces)
+    close = np.flatnonzero(shapely.dwithin(shapely.boundary(pieces), points, 2 * TOUCHING))
+    for margin in (0.6 * TOUCHING, 2 * TOUCHING):
+        cores = shapely.point_on_surface(shapely.buffer(pieces[close], -margin))
+        points[close] = np.where(shapely.is_empty(cores), points[close], cores)
+    return points
 
 
 def _copies(cell: Cell, window: Window) -> tuple[Indices, Array]:

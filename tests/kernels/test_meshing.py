@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -19,6 +20,7 @@ from rmm.geometry.delaunay import delaunay
 from rmm.geometry.mesh import label_points
 from rmm.geometry.meshing import mesh_window
 from rmm.geometry.tiles import Tiling
+from rmm.labels import WindowName
 from rmm.resolved.homogenization import matrix_tensor, phase_fractions, voigt_reuss_bounds
 from rmm.tensors import relative_distance
 
@@ -84,6 +86,12 @@ def test_struts_in_empty_space_equal_a_solid_with_the_matching_void():
     voided = Cell(1, solid, [Inclusion(rmm.rectangle(0.95, 0.95), None, (0.5, 0.5))])
     assert relative_distance(C_macro(struts), C_macro(voided)) < 1e-3
     assert (matrix_tensor(rmm.mesh_cell(struts)) == solid).all()
+
+
+@pytest.mark.parametrize("window", get_args(WindowName))
+def test_seams_between_shapes_of_one_material_do_not_show(window):
+    mesh = mesh_window(built(failing("void_matrix")), window, 0.5)
+    assert rmm.relative_density(mesh) == pytest.approx(1 - 0.95**2)
 
 
 def test_struts_join_without_notch_or_sliver():
