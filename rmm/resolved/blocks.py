@@ -69,8 +69,7 @@ def join(
         factors = half_solve(pivot, columns, "the joint between two blocks of cells", blocks[0].modulus)
         matrix = blas.dsyrk(-1.0, factors[1], 1.0, matrix, trans=True, overwrite_c=True)
     loose = blocks[0].loose & blocks[1].loose
-    # The tiles are free of that round-off, and a few joins add little.
-    if loose.any() and outer and np.abs(corners[1]).max() >= 4:
+    if loose.any() and outer:
         matrix = without_rigid_stiffness(matrix, motions[inner:, loose])
     return Block(matrix, measure, motions[inner:], loose, blocks[0].modulus), factors
 
