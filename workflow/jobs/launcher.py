@@ -71,6 +71,8 @@ def launch(job: Job, folder: Path, threads: int, log: Path) -> str:
 def death(code: int | None) -> str:
     if code == -signal.SIGKILL:
         return "its process was killed, most likely for lack of memory"
+    if code == -signal.SIGINT:
+        return "the job was interrupted; the same command goes on from here"
     how = signal.strsignal(-code) if code and code < 0 else f"exit code {code}"
     return f"its process crashed ({how})"
 

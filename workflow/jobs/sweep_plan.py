@@ -79,10 +79,10 @@ def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage]) -> Job:
 
 
 def batch_demand(batch: Job, cores: int, memory_mb: int | None) -> Demand:
-    """A batch solves as many points at once as the cores and the memory allow."""
+    """A batch solves as many points at once as the cores and the memory allow. On a cluster `memory_mb` is None."""
     each = [point.demand() for point in batch.arguments["points"]]
     threads, memory = max(d.threads for d in each), max(d.memory_mb for d in each)
-    workers = max(1, min(len(each), _MOST_WORKERS, cores, (memory_mb or 2**40) // memory))
+    workers = max(1, min(len(each), cores, memory_mb // memory if memory_mb else _MOST_WORKERS))
     seconds = sum(d.seconds for d in each) / workers
     return Demand(threads if len(each) == 1 else workers, workers * memory, seconds)
 
