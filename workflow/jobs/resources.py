@@ -59,8 +59,7 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
     elif "mesh" in job.inputs:
         needed = 2 * cell.prepared_bytes() + 5e8
     else:
-        meshing = next((each for each in (job, *job.sources()) if "mesh.size" in each.settings), None)
-        needed = _MESHING_BYTES if meshing and not _is_plain(meshing) and job.is_netcdf else 0
+        needed = _MESHING_BYTES if "mesh.size" in job.settings and not _is_plain(job.settings) else 0
     return Demand(
         # Small blocks gain nothing from a second BLAS thread.
         1 if across < 50 else 2 if across < 150 else 4,
@@ -89,9 +88,8 @@ def _is_intricate(part: Mapping[str, Any]) -> bool:
     return len(sides) > 30 or any(start[0] != end[0] and start[1] != end[1] for start, end in sides)
 
 
-def _is_plain(meshing: Job) -> bool:
-    cell, settings = meshing.settings["cell"], meshing.settings
-    shapes = sum(len(each.get("vertices", "1")) for each in cell.get("inclusions", []))
+def _is_plain(settings: Mapping[str, Any]) -> bool:
+    shapes = sum(len(each.get("vertices", "1")) for each in settings["cell"].get("inclusions", []))
     return 0 < shapes <= _FEW_SHAPES and settings["tolerance"] >= 1e-3 and settings["mesh.size"] >= 0.05
 
 
