@@ -106,7 +106,10 @@ def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
             return Statement("This cell shows no size effect", "in tension, bending or shear.")
         details.append(_other_laws(law))
     headline = "This cell shows no size effect" if effect == "none" else f"Small specimens are {effect}"
-    return Statement(f"{headline} in bending.", " ".join(f"{text}." for text in details if text))
+    along = (
+        " along x" if law is not None and len(set(law.small_specimens.sel(law="bending").values)) > 1 else ""
+    )
+    return Statement(f"{headline} in bending{along}.", " ".join(f"{text}." for text in details if text))
 
 
 def _other_laws(law: xr.Dataset) -> str:
@@ -117,9 +120,9 @@ def _other_laws(law: xr.Dataset) -> str:
         own = {"": x} if x == y or len(directions(law)) == 1 else {" along x": x, " along y": y}
         for words, effect in own.items():
             if effect in ("stiffer", "softer") and (name != "bending" or words == " along y"):
-                cases.setdefault(effect, []).append(name + words)
+                cases.setdefault(effect, []).append(f"in {name}{words}")
     trends = [f"{listed(names)} they are {effect}" for effect, names in cases.items()]
-    return f"In {', and in '.join(trends)}" if trends else ""
+    return ", and ".join(trends).capitalize()
 
 
 def _enough_cells(law: xr.Dataset) -> Statement:
@@ -156,8 +159,8 @@ def _for_parts(results: Results, material: xr.Dataset) -> list[Statement]:
                 f"that the fit never saw. {_within(ours)}",
             ),
         ]
-    if material.status != "ok":
-        why = f"no relaxed micromorphic material helps ({material.status.item().rstrip('.')})"
+    if material.C_micro.isnull().any():
+        why = f"no relaxed micromorphic material was identified ({material.status.item().rstrip('.')})"
     elif ours.rms.isnull():
         why = "the relaxed micromorphic material could not be tested"
     else:
