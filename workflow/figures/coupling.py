@@ -5,18 +5,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rmm.tensors import bending_modulus
-from rmm_workflow.figures.style import ENDS, GUIDE, RATIOS, panels, remark, series, shared_legend
+from rmm_workflow.figures.style import (
+    ENDS,
+    GUIDE,
+    RATIOS,
+    panels,
+    plain_decades,
+    remark,
+    series,
+    shared_legend,
+)
 from rmm_workflow.storage.results import Results
 
 
 def coupling_symmetric(results: Results) -> Figure:
-    figure, (axes,) = panels(1, 1, 2.6, width=5.2)
+    figure, (axes,) = panels(1, 1, 2.9, width=4.8)
     ratios = results.coupling.stiffness_ratio.sel(choice="beta").isel(mu_c_ratio=0)
     for index, (coupling, label) in enumerate(ENDS.items()):
         _curve(axes, ratios.sel(coupling=coupling), label, index)
     _frame(axes, results, "beta", RATIOS["rotation"], ratios)
     axes.set_title(rf"$\mu_c/\mu_\mathrm{{macro}}$ = {float(ratios.mu_c_ratio):g}")
-    figure.legend(loc="outside right upper")
+    shared_legend(figure, 3)
     return figure
 
 
@@ -74,8 +83,9 @@ def _frame(axes: Axes, results: Results, choice: str, label: str, ratios: xr.Dat
         ylabel=label,
         xlim=(float(ratios.L_c[0]) / 2, float(ratios.L_c[-1]) * 2),
     )
-    axes.minorticks_off()
-    axes.locator_params("x", numticks=5)
+    plain_decades(axes.xaxis)
+    if axes.get_yscale() == "log":
+        plain_decades(axes.yaxis)
     if abs(ceiling - 1) < 0.02:
         axes.set_ylim(0.98, 1.04)
     if ratios.isnull().all():

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from rmm_workflow.figures.size_effect import draw_data
 from rmm_workflow.figures.style import RATIOS, panels, remark, series, shared_legend, spread_decades
-from rmm_workflow.report.display import length_unit, modulus_unit, shown
+from rmm_workflow.report.display import Unit, length_unit, modulus_unit, shown
 from rmm_workflow.report.symbols import mathtext
 from rmm_workflow.storage.results import Results
 
@@ -40,12 +40,12 @@ def calibration(results: Results) -> Figure:
 
 def calibration_length(results: Results) -> Figure:
     unit = length_unit(results.edge)
-    return _swept(results, "L_c", lambda value: f"$L_c$ = {shown(value, unit, digits=3)}")
+    return _swept(results, "L_c", "$L_c$", unit)
 
 
 def calibration_modulus(results: Results) -> Figure:
     unit = modulus_unit(float(results.macro.mu_macro))
-    return _swept(results, "mu", lambda value: f"μ = {shown(value, unit, digits=3)}")
+    return _swept(results, "mu", "μ", unit)
 
 
 def shear(results: Results) -> Figure:
@@ -92,23 +92,23 @@ def identification(results: Results) -> Figure:
     return figure
 
 
-def _swept(results: Results, name: str, label: Callable[[float], str]) -> Figure:
+def _swept(results: Results, name: str, symbol: str, unit: Unit) -> Figure:
     def draw(axes: Axes, choice: str) -> None:
         own = results.size_sweeps.sel(choice=choice)
         curves = dict(zip(own[name].values, own[f"ratio_by_{name}"].values, strict=True))
         if own[f"ratio_by_{name}"].notnull().any():
             for index, (value, ratios) in enumerate(curves.items()):
-                axes.plot(own.n, ratios, label=label(value), **series(index))
+                axes.plot(own.n, ratios, label=shown(value, unit, digits=3), **series(index))
 
     figure = _by_choice(results, "rotation", draw)
     for axes in figure.axes:
         if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="upper right")
+            axes.legend(title=symbol, loc="upper right")
     return figure
 
 
 def _by_choice(results: Results, load: str, draw: Callable[[Axes, str], None]) -> Figure:
-    figure, axes = panels(2, 2, 4.8)
+    figure, axes = panels(2, 2, 4.6, sharex=True)
     tensors = {
         "loewner": rf"{float(results.micro.alpha_max):.3g}\,C_\mathrm{{loewner}}",
         "matrix": r"C_\mathrm{matrix}",

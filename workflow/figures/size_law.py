@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rmm.strips.cuts import CUT_TOLERANCE
 from rmm_workflow.figures.style import (
     COLOURS,
     GUIDE,
@@ -76,7 +77,7 @@ def strips(results: Results) -> Figure:
 
 def cut(results: Results) -> Figure:
     law = results.datasets["size_law"]
-    shown, sizes = directions(law, "cut_ratio"), law.n.values[:3]
+    shown, sizes = directions(law, "cut_ratio", CUT_TOLERANCE), law.n.values[:3]
     # One period, with the study's own cut in the middle.
     ratios = law.cut_ratio
     ratios = xr.concat([ratios.assign_coords(cut=law.cut + shift) for shift in (-1, 0)], "cut")

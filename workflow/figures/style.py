@@ -9,8 +9,9 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from rmm_workflow.report.symbols import mathtext
 from rmm_workflow.storage.files import write_whole
@@ -126,11 +127,18 @@ def size_axis(axes: Axes, sizes: Sequence[float], label: str) -> None:
     hide_round_off(axes, 0.01)
 
 
+def plain_decades(axis: Axis) -> None:
+    """Few ticks on a logarithmic axis, as plain numbers: a formula takes ten times as long to set."""
+    axis.set_major_locator(LogLocator(numticks=5))
+    axis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    axis.minorticks_off()
+
+
 def spread_decades(axes: Axes) -> None:
     """A logarithmic y axis for ratios that reach beyond ten."""
     if axes.dataLim.y1 > 10:
         axes.set_yscale("log")
-        axes.minorticks_off()
+        plain_decades(axes.yaxis)
 
 
 def hide_round_off(axes: Axes, least: float) -> None:

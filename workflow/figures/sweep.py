@@ -8,10 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
-from rmm_workflow.figures.style import COLOURS, hide_round_off, panels, remark, series, shared_legend
-from rmm_workflow.report.digits import exact
+from rmm_workflow.figures.style import (
+    COLOURS,
+    hide_round_off,
+    panels,
+    plain_decades,
+    remark,
+    series,
+    shared_legend,
+)
 from rmm_workflow.report.sweep import Key, Quantity
 from rmm_workflow.report.symbols import literal, mathtext
 
@@ -52,17 +58,13 @@ def sweep_figure(keys: list[Key], quantity: Quantity) -> Figure:
     for panel in axes[: len(quantity.columns) - columns]:
         panel.set_xlabel("")
     if scale:
-        figure.colorbar(scale, ax=axes, label=literal(others[0].label), format=FuncFormatter(_plain))
+        figure.colorbar(scale, ax=axes, label=literal(others[0].label), format="%g")
     shared_legend(figure, 2 if len(others) < 2 else 1)
     return figure
 
 
 def _spans_decades(values: pd.Series) -> bool:
     return values.min() > 0 and values.max() >= 50 * values.min()
-
-
-def _plain(value: float, _: object) -> str:
-    return exact(value)
 
 
 def _scale(key: Key) -> ScalarMappable:
@@ -75,6 +77,5 @@ def _label_x(axes: Axes, key: Key, x: pd.Series) -> None:
         axes.set_xticks(np.unique(x), [literal(text[:24]) for text in key.values.unique()], rotation=20)
     elif _spans_decades(x):
         axes.set_xscale("log")
-        axes.minorticks_off()
-        axes.xaxis.set_major_formatter(FuncFormatter(_plain))
+        plain_decades(axes.xaxis)
     axes.set_xlabel(literal(key.label))

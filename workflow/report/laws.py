@@ -14,11 +14,11 @@ _POWERS = {1: "n", 2: "n²", 3: "n³"}
 _NEGLIGIBLE = 1e-4
 
 
-def directions(law: xr.Dataset, name: str = "strip_ratio") -> dict[str, str]:
+def directions(law: xr.Dataset, name: str = "strip_ratio", tolerance: float = 1e-3) -> dict[str, str]:
     """The directions worth showing, with their words: x stands for both if the variable does not tell them apart."""
     x, y = (law[name].sel(direction=direction) for direction in "xy")
     error = float((law.strip_ratio_error / law.strip_ratio).fillna(0).max())
-    alike = np.allclose(x, y, rtol=max(error, 1e-3), atol=0, equal_nan=True)
+    alike = np.allclose(x, y, rtol=max(error, tolerance), atol=0, equal_nan=True)
     return {"x": "x and y"} if alike else {direction: direction for direction in "xy"}
 
 

@@ -13,10 +13,9 @@ _shared: list[Results] = []
 
 
 def draw_figures(results: Results, dpi: int, font_size: float, threads: int) -> None:
-    # Forked workers inherit the results, which saves sending them. Frozen, they are not searched for garbage.
+    # Forked workers inherit the results, which saves sending them.
     _shared[:] = [results]
-    gc.freeze()
-    with ProcessPoolExecutor(threads, get_context("fork")) as pool:
+    with ProcessPoolExecutor(threads, get_context("fork"), gc.disable) as pool:
         list(pool.map(partial(_draw, dpi, font_size), figures_of(results)))
 
 
@@ -24,3 +23,5 @@ def _draw(dpi: int, font_size: float, name: str) -> None:
     (results,) = _shared
     with styled(dpi, font_size):
         save(figures_of(results)[name](results), results.folder / "figures" / name)
+    # One search for garbage after each figure costs far less than the hundreds within it.
+    gc.collect(0)
