@@ -7,7 +7,7 @@ from rmm.errors import InputError
 from rmm.geometry.cell import TOUCHING, Cell, Window
 from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.geometry.welding import weld
-from rmm.tensors import Array, Indices
+from rmm.tensors import Array, Indices, Mask
 
 # Curves become polygons this close to them, in cell heights; two that touch still do.
 _CHORD_ERROR = 0.4 * TOUCHING
@@ -27,7 +27,8 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
     if window.periodic:
         shift = _shift_off_slivers(outlines, window)
         outlines = shapely.transform(outlines, lambda points: points + shift)
-    material = cell.materials()
+    shown = _shown(outlines, window)
+    phases, outlines, material = phases[shown], outlines[shown], cell.materials()
     # Joining each run of one material first spares the welding all that is buried in it.
     layers = [
         shapely.union_all(run) for run in np.split(outlines, np.flatnonzero(np.diff(material[phases])) + 1)
@@ -49,6 +50,18 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
         np.minimum.at(earliest, region, top[members[member]])
         regions += zip(earliest.tolist(), merged, strict=True)
     return regions
+
+
+def _shown(outlines: Array, window: Window) -> Mask:
+    """Which outlines later ones do not hide. Only where many lie on each other is that worth finding out."""
+    shown = np.ones(len(outlines), dtype=bool)
+    uncovered = shapely.box(-window.width / 2, -window.edge / 2, window.width / 2, window.edge / 2)
+    if shapely.area(outlines).sum() > 10 * uncovered.area:
+        for k in reversed(range(len(outlines))):
+            shown[k] = uncovered.intersects(outlines[k])
+            if shown[k]:
+                uncovered = uncovered.difference(outlines[k])
+    return shown
 
 
 def _points_well_inside(pieces: Array) -> Array:
