@@ -56,10 +56,7 @@ class Mesh:
         return (np.abs(self.points @ rotation(self.angle)) > self.half_size - ON_EDGE).any(axis=1)
 
     def areas(self) -> Array:
-        """Each triangle's, by Green's formula, which is exact for parabolic sides."""
-        start, middle, end = np.moveaxis(as_complex(self.points)[self.triangles[:, SIDES]], -1, 0)
-        swept = 4 * (start.conj() * middle + middle.conj() * end) - start.conj() * end
-        return np.abs(swept.imag.sum(axis=1)) / 6
+        return np.abs(signed_areas(as_complex(self.points)[self.triangles]))
 
     def wrapped_points(self) -> Array:
         """The nodes, with those on the cell's top and right edge moved to their periodic images."""
@@ -71,6 +68,12 @@ class Mesh:
         return replace(
             self, points=self.points[nodes], triangles=triangles.reshape(-1, 6), phases=self.phases[keep]
         )
+
+
+def signed_areas(triangles: Array) -> Array:
+    """Of triangles of six nodes x + iy, by Green's formula, which is exact for parabolic sides."""
+    start, middle, end = np.moveaxis(triangles[:, SIDES], -1, 0)
+    return (4 * (start.conj() * middle + middle.conj() * end) - start.conj() * end).imag.sum(axis=1) / 6
 
 
 def wrapped(points: Array, width: float, stagger: bool) -> Array:

@@ -9,7 +9,7 @@ from rmm.geometry.borders import Borders
 from rmm.geometry.cell import SMALLEST_SHAPE, Cell, Inclusion, Window
 from rmm.geometry.connectivity import refuse_loose_parts
 from rmm.geometry.division import Division, divide
-from rmm.geometry.mesh import SIDES, Mesh, MeshingError
+from rmm.geometry.mesh import SIDES, Mesh, MeshingError, signed_areas
 from rmm.geometry.regions import phase_regions
 from rmm.geometry.shapes import as_complex, as_pairs, rectangle
 from rmm.geometry.sizing import Features
@@ -18,7 +18,7 @@ from rmm.memory import require_memory
 from rmm.tensors import Array, Indices
 
 DEFAULT_SIZE = 1 / 6
-_MOST_SIDES = 20_000
+_MOST_SIDES = 15_000
 _BYTES_PER_TRIANGLE = 1500
 
 
@@ -42,7 +42,8 @@ class Mesher:
             self._borders = _borders(_opened(cell, window, pinches), window)
         self._features = Features(self._borders, cell.materials())
 
-    def mesh(self, size: float) -> Mesh:
+    def mesh(self, size: float, detail: float | None = None) -> Mesh:
+        """With a `detail`, curves and corners are meshed as for that size."""
         if not 0 < size <= 1:
             raise InputError(
                 f"the element size is a fraction of the cell's edge, between 0 and 1, not {size}"
@@ -50,31 +51,23 @@ class Mesher:
         borders, window = self._borders, self.window
         count = borders.areas.sum() / size**2 / 0.4
         require_memory(_BYTES_PER_TRIANGLE * count, "so fine a mesh", "a larger element size")
-        field = self._features.field(size)
+        field = self._features.field(detail or size, size)
         division = divide(borders, field.at)
         nodes, corners, faces = triangulate(borders, division, field)
         nodes, triangles = _quadratic(nodes, corners, division)
+        areas = np.bincount(faces, signed_areas(nodes[triangles]), len(borders.areas))
+        if not np.allclose(areas, borders.areas, rtol=1e-6, atol=1e-8):
+            raise MeshingError("the triangles do not fill the cell's regions")
         _unfold(nodes, triangles)
         points = as_pairs(nodes * np.exp(1j * np.radians(window.angle)))
-        mesh = Mesh(
-            points,
-            triangles,
-            borders.phases[faces],
-            self._tensors,
-            window.edge,
-            window.angle,
-            window.width,
-            window.stagger,
-        )
-        # Flattened sides may cost a little area, but a piece that is lost or filled twice costs more.
-        if np.abs(np.bincount(faces, mesh.areas(), len(borders.areas)) - borders.areas).max() > 0.002:
-            raise MeshingError("the triangles do not fill the cell's regions")
+        frame = window.edge, window.angle, window.width, window.stagger
+        mesh = Mesh(points, triangles, borders.phases[faces], self._tensors, *frame)
         if window.periodic:
             refuse_loose_parts(mesh)
         return mesh
 
     def refine(self, mesh: Mesh, size: float, excesses: Array) -> None:
-        """From now on, cut the error in each triangle of this mesh of `size` by its excess."""
+        """From now on, cut the error in each triangle of this mesh, whose detail is `size`, by its excess."""
         triangles = as_complex(mesh.points)[mesh.triangles] * np.exp(-1j * np.radians(self.window.angle))
         self._features.add(triangles[excesses > 1], excesses[excesses > 1], size)
 
@@ -85,10 +78,8 @@ def _borders(cell: Cell, window: Window) -> Borders:
     if not solids:
         raise InputError("the cell falls apart: its voids leave no material")
     borders = Borders(solids, window)
-    if (sides := len(borders.ends) * cell.aspect / (window.width * window.edge)) > _MOST_SIDES:
-        raise InputError(
-            f"the shapes cut each other into {sides:.0f} sides, above the limit of {_MOST_SIDES}"
-        )
+    if window.periodic and (sides := len(borders.ends)) > _MOST_SIDES:
+        raise InputError(f"the shapes cut each other into {sides} sides, above the limit of {_MOST_SIDES}")
     return borders
 
 

@@ -63,18 +63,18 @@ class Features:
         # Each has a place, a size, and the power of the scale with which that shrinks.
         self._sources = [(*self._walls(), 1.0), (*short, 1.0), (*corners, _SINGULAR), (*crossings, 2.0)]
 
-    def field(self, size: float) -> SizeField:
-        """Where the largest element is `size`. All sizes shrink at least as fast as that."""
+    def field(self, size: float, largest: float) -> SizeField:
+        """All sizes shrink at least as fast as `size`, which is usually the `largest`."""
         scale = size / _REFERENCE
         places = np.concatenate([places for places, _, _ in self._sources])
         sizes = np.concatenate([sizes * _shrunk(scale, power) for _, sizes, power in self._sources])
-        return SizeField(self._borders.window, places, sizes, size, min(_GROWTH * scale, 0.9))
+        return SizeField(self._borders.window, places, sizes, largest, min(_GROWTH * scale, 0.9))
 
     def add(self, triangles: Array, excesses: Array, size: float) -> None:
         """Ask for smaller elements than these, whose errors in the mesh of `size` are too large by `excesses`."""
         centres, corners = triangles.mean(axis=1, keepdims=True), triangles[:, :3]
         sizes = np.minimum(
-            self.field(size).at(centres[:, 0]), np.abs(corners - np.roll(corners, 1, 1)).max(axis=1)
+            self.field(size, size).at(centres[:, 0]), np.abs(corners - np.roll(corners, 1, 1)).max(axis=1)
         )
         spread = np.hstack([centres, centres + 0.7 * (triangles - centres)])
         scale = size / _REFERENCE

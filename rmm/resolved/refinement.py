@@ -20,7 +20,7 @@ from rmm.resolved.trials import Difference, Trial, compare_cells, compare_window
 from rmm.tensors import Array
 
 _RATIO = 1.5
-#: Refinement aims at no more nodes than this, and stops beyond half as many. They take about 1.5 GB.
+#: Refinement aims at no more nodes than this, and stops beyond half as many. They take about 1 GB.
 MOST_NODES = 120_000
 #: The share of a study's tolerance that meshes may take. The rest is for edge modes, and for results not probed.
 MESH_SHARE = 0.8
@@ -28,6 +28,9 @@ MESH_SHARE = 0.8
 _AIM, _AFTER_MISS = 1.15, 0.7
 # The least share of the error that one step leaves: a mesh far too coarse is a poor guide.
 _LEAP = 0.03
+# Coarser than by default, curves and corners get the fewest elements in both meshes, which then agree by
+# chance. Only a tolerance this rough can bear that.
+_ROUGH = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +80,11 @@ def _refine(
     size: float,
     steps: int,
 ) -> MeshPair:
-    step = 0
+    if _RATIO * size > 1 >= size:
+        size = 1 / _RATIO
+    step, detail = 0, size if tolerance >= _ROUGH else min(size, DEFAULT_SIZE)
     while True:
-        fine = mesher.mesh(min(size, 1 / _RATIO) if size <= 1 else size)
-        coarse = mesher.mesh(coarse_size := min(_RATIO * size, 1))
+        fine, coarse = mesher.mesh(size, detail), mesher.mesh(_RATIO * size, _RATIO * detail)
         trials = Trial(coarse, tolerance), Trial(fine, tolerance)
         differences = compare(*trials)
         largest = max(differences, key=lambda difference: difference.error)
@@ -98,5 +102,5 @@ def _refine(
             for difference in differences
             if difference.error > tolerance
         ]
-        mesher.refine(coarse, coarse_size, np.max(wanted, axis=0))
+        mesher.refine(coarse, _RATIO * detail, np.max(wanted, axis=0))
         step += 1

@@ -126,3 +126,10 @@ def test_windows_of_a_staggered_lattice_lie_between_the_macro_tensor_and_its_sol
     assert relative_eigenvalues(found.C_micro[0, 0], SOLID)[-1] == pytest.approx(1)
     with pytest.raises(rmm.RmmError, match="only turned windows"):
         micro_choices(meshes, (C, C), SOLID, names[2:], names)
+
+
+@pytest.mark.parametrize("size", [0.25, 1])
+def test_estimate_covers_the_error_from_a_coarse_start(size):
+    pair = rmm.refine_cell(built(LATTICES["honeycomb"]["study"]), 0.01, size)
+    expected = 1e9 * np.array(LATTICES["honeycomb"]["C_macro_GPa"])
+    assert relative_distance(rmm.homogenize(pair.fine), expected) <= pair.error <= 0.01

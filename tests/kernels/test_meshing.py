@@ -198,3 +198,19 @@ def test_limits_are_usable(width, diameter):
     mesh = rmm.mesh_cell(Cell(1, SOLID, [Inclusion(rmm.circle(diameter), None)], width=width))
     assert 1 - rmm.relative_density(mesh) == pytest.approx(np.pi * diameter**2 / 4 / width, rel=0.05)
     assert 0 < rmm.homogenize(mesh)[0, 0] < SOLID[0, 0]
+
+
+@pytest.mark.slow
+def test_too_many_sides_are_refused():
+    places = (np.arange(65) - 32) / 65
+    struts = [rmm.strut((-0.5, y), (0.5, y), 0.002, angle) for y in places for angle in (0, 90)]
+    with pytest.raises(rmm.RmmError, match="above the limit of 15000"):
+        rmm.mesh_cell(Cell(1, None, [Inclusion(strut, SOLID) for strut in struts]))
+
+
+def test_heap_of_shapes_shows_only_its_top():
+    places = np.random.default_rng(0).uniform(-0.5, 0.5, (200, 2))
+    heap = [Inclusion(rmm.circle(0.9), (1 + k) * SOLID, tuple(place)) for k, place in enumerate(places)]
+    assert phase_fractions(rmm.mesh_cell(Cell(1, SOLID, heap), 0.4))[-1] == pytest.approx(
+        np.pi * 0.45**2, rel=1e-3
+    )

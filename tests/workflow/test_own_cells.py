@@ -103,7 +103,7 @@ def test_most_shapes_and_vertices_run(tmp_path, corners):
     places = [[(i - 9.5) * 5e-4, (j - 4.5) * 1e-3] for i in range(20) for j in range(10)]
     holes = [shape | {"position": place, "material": "void"} for place in places]
     cell = {"edge": "10 mm", "matrix": CONSTANTS, "inclusions": holes}
-    snakemake(tmp_path, *TARGETS, study=small_study(cell=cell))
+    snakemake(tmp_path, *TARGETS, study=small_study(cell=cell, mesh={}))
     # The pattern repeats one hole, whose own cell is twice as high as wide.
     one = built(
         {
