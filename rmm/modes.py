@@ -17,11 +17,6 @@ def mode_displacements(points: Array) -> Array:
     return np.array([u_x, u_y]).transpose(2, 0, 1).reshape(-1, 9)
 
 
-def shift_modes(dx: float, dy: float) -> Array:
-    """The map from amplitudes about the origin to amplitudes about (dx, dy)."""
-    return np.kron(np.array([[1, dx, dy], [0, 1, 0], [0, 0, 1]]), np.eye(3))
-
-
 def cluster_modes(C: Array) -> dict[str, Array]:
     """Six affine and four quadratic modes, each in equilibrium in a homogeneous body of tensor C."""
     S, o = np.linalg.inv(C), np.zeros(3)
