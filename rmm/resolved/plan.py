@@ -51,7 +51,10 @@ Placed = tuple[Step, tuple[int, int]]
 
 
 class Plan:
-    """`steps` come after their children. There is one of `roots` for each grid of labels, whose kinds repeat by `period`."""
+    """`steps` come after their children. There is one of `roots` for each grid of labels.
+
+    The kinds of tiles repeat after `period`.
+    """
 
     def __init__(self, grids: Sequence[Indices], period: int, outline_of: Callable[[int], Outline]) -> None:
         self._period, self._by_columns = period, all(_is_thin_beam(grid, period) for grid in grids)

@@ -127,7 +127,9 @@ def plate(tmp_path, radii):
     return saved(ring_mesh(radii * rays, square), tmp_path / "plate.vtu"), hole
 
 
-@pytest.mark.parametrize(("radius", "wave", "moved"), [(0.3, 0.1, 4.1e-4), (0.45, 0.045, 4.1e-4), (0.4, 0, 1e-5)])
+@pytest.mark.parametrize(
+    ("radius", "wave", "moved"), [(0.3, 0.1, 4.1e-4), (0.45, 0.045, 4.1e-4), (0.4, 0, 1e-5)]
+)
 def test_curve_of_many_sides_becomes_few_arcs_of_the_same_area(tmp_path, radius, wave, moved):
     path, hole = plate(tmp_path, radius + wave * np.cos(4 * np.linspace(0, 2 * np.pi, 4000, endpoint=False)))
     void = filled(cell := read_mesh(path, matrix=SOLID, width=1), None)
