@@ -186,6 +186,7 @@ def test_second_run_does_nothing(run):
     assert "Nothing to be done" in snakemake(run[0])
 
 
+@pytest.mark.slow
 def test_figures_regenerate_from_copied_results_alone(folder, tmp_path):
     copy = tmp_path / "results" / "paper"
     copy.mkdir(parents=True)

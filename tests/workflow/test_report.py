@@ -3,7 +3,6 @@
 import json
 import re
 
-import pandas as pd
 import pytest
 import xarray as xr
 import yaml
@@ -14,6 +13,8 @@ from pages import example, report
 from references import DATA
 from rmm_workflow.figures.catalogue import FIGURES
 from rmm_workflow.report.parameters import parameters_json
+from rmm_workflow.report.specimens import specimen_findings, specimens_table
+from rmm_workflow.report.verdict import verdict
 from rmm_workflow.storage.results import Results
 from runs import COARSE, result, small_study, snakemake
 
@@ -43,7 +44,10 @@ def test_one_material_has_no_size_effect_and_no_nan(tmp_path):
     assert_allclose(result(tmp_path, "validation").misfit, 0, atol=2e-3)
     for path in tmp_path.glob("results/small/*.nc"):
         missing = {name for name, values in xr.load_dataset(path).items() if values.isnull().any()}
-        assert missing <= {"turns_at"}, path
+        # The law never turns, and the fitted tests are solved at the fitted sizes alone.
+        assert missing <= {"size_law": {"turns_at"}, "material": {"misfit", "misfit_error"}}.get(
+            path.stem, set()
+        )
     page = report(tmp_path)
     assert "shows no size effect" in page.answer
     assert "is not needed" in page.answer
@@ -56,16 +60,17 @@ def test_one_material_has_no_size_effect_and_no_nan(tmp_path):
 
 def test_end_wall_and_shear_flexibility_are_not_passed_off_as_size_effects(tmp_path):
     study = yaml.safe_load((DATA / "failing" / "negative_moment.yaml").read_text(encoding="utf-8"))
-    snakemake(tmp_path, study=study | COARSE | NO_CUTS | {"name": "small", "specimens": {"sizes": [1, 2]}})
-    page, resolved = report(tmp_path), result(tmp_path, "resolved")
-    assert "No value under moment at n = 1" in page.text
-    assert resolved.reason.sel(load="moment", n=1).item().rstrip(".") in page.text
-    assert "moment" not in " ".join(page.parameters["verdict"])
-    classical = result(tmp_path, "validation").classical_ratio.sel(load="cantilever").item()
+    files = [f"results/small/{path.name}" for path in (DATA / "format_1").glob("*.nc")]
+    snakemake(tmp_path, *files, study=study | COARSE | {"name": "small", "specimens": {"sizes": [1]}})
+    results = Results.read(tmp_path / "results" / "small")
+    cantilever, moment = specimen_findings(results)
+    assert moment.startswith("No value under moment at n = 1: the traction mainly deforms the end wall")
+    assert "moment" not in str(verdict(results))
+    classical = results.validation.classical_ratio.sel(load="cantilever").item()
     assert classical < 0.5
-    assert f"Classical elasticity gives {classical:#.3g} on this beam" in page.text
-    table = pd.read_csv(page.folder / "tables" / "specimens.csv")
-    assert_allclose(table["cantilever over classical"] * classical, table.cantilever, rtol=1e-6)
+    assert f"Classical elasticity gives {classical:#.3g} on this beam" in cantilever
+    table = specimens_table(results).rows
+    assert_allclose(table["cantilever over classical"] * classical, table.cantilever)
 
 
 def test_stiff_inclusions_are_not_calibrated_and_say_why(tmp_path):
