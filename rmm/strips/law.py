@@ -112,15 +112,22 @@ class SizeLaw:
         return "none" if not clear.size else "stiffer" if clear[0] > 0 else "softer"
 
     def turns_at(self, law: str, noise: float = 1e-3) -> float:
-        """The last n at which the law passes from stiffer to softer or back, each by more than `noise`; else NaN."""
+        """The n at which the smallest strips' effect first reverses by more than `noise`.
+
+        Infinite if it never does, and NaN without a law.
+        """
         if np.isnan(first := self.holds_from(law)):
             return np.nan
-        sizes = np.geomspace(max(first - 1, 1), 1e4, 400)
-        excess = self.ratio(law, sizes) - 1
-        sizes, signs = sizes[np.abs(excess) > noise], np.sign(excess[np.abs(excess) > noise])
-        if not (turns := np.flatnonzero(np.diff(signs))).size:
-            return np.nan
-        return float(brentq(lambda n: self.ratio(law, n) - 1, *sizes[turns[-1] : turns[-1] + 2]))
+        before, beyond = self.sizes < first, np.geomspace(first, 1e4, 400)
+        sizes = np.append(self.sizes[before], beyond)
+        excess = np.append(self.strips[self._row(law), before], self.ratio(law, beyond)) - 1
+        sizes, excess = sizes[np.abs(excess) > noise], excess[np.abs(excess) > noise]
+        if not (turns := np.flatnonzero(np.diff(np.sign(excess)))).size:
+            return np.inf
+        (low, high), (start, end) = sizes[turns[0] : turns[0] + 2], excess[turns[0] : turns[0] + 2]
+        if low < first:
+            return float(low + (high - low) * start / (start - end))
+        return float(brentq(lambda n: self.ratio(law, n) - 1, low, high))
 
     def enough_cells(self, law: str, within: float) -> float:
         """The n from which classical elasticity stays within this share of the stiffness; NaN without a law."""

@@ -62,7 +62,7 @@ def test_cut_through_the_inclusions_reverses_the_size_effect():
 def test_answers_agree_with_the_law():
     law = rmm.size_law(paper_lattice())
     assert_allclose(law.ratio("bending", law.turns_at("bending")), 1, rtol=1e-9)
-    assert np.isnan(law.turns_at("shear"))
+    assert law.turns_at("shear") == np.inf
     for load in LAWS:
         n = law.enough_cells(load, 0.01)
         assert abs(law.ratio(load, n - 1) - 1) > 0.01 >= np.abs(law.ratio(load, np.arange(n, 500)) - 1).max()
@@ -132,3 +132,10 @@ def test_cut_that_leaves_loose_corners_on_a_face_has_a_law():
     law = rmm.cut_laws(cell, 0.5)["x"]
     assert law.coefficients("tension")[1] < 0
     assert_allclose(law.ratio("tension", 6), law.strip_ratio("tension", [6]), rtol=1e-3)
+
+
+def test_effect_that_reverses_twice_turns_at_the_first():
+    law = rmm.cut_laws(rmm.rotating_squares(5, 0.3, rmm.isotropic(1, 0.35, "stress")), 0.25)["x"]
+    assert law.strip_ratio("bending", [1]) < 1 < law.strip_ratio("bending", [2])
+    assert law.ratio("bending", 100) < 1
+    assert 1 < law.turns_at("bending") < 2

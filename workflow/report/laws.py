@@ -49,7 +49,7 @@ def trend(law: xr.Dataset) -> str:
     """Whether small specimens are stiffer or softer under one law and direction, and where that turns."""
     if (effect := law.small_specimens.item()) not in ("stiffer", "softer"):
         return "no size effect" if law.strip_ratio.notnull().any() else "no strip carries it"
-    if np.isnan(turn := float(law.turns_at)):
+    if not np.isfinite(turn := float(law.turns_at)):
         return effect
     return f"{effect}, and {'softer' if effect == 'stiffer' else 'stiffer'} beyond n = {turn:.1f}"
 

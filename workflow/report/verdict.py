@@ -98,7 +98,7 @@ def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
             f"A beam {_cells(first.n)} high is {number(first.stiffness_ratio, first.stiffness_ratio_error, 3)} "
             "times as stiff as homogenization predicts"
         )
-        if bending is not None and bending.turns_at.notnull():
+        if bending is not None and np.isfinite(bending.turns_at):
             other = "softer" if effect == "stiffer" else "stiffer"
             details[0] += f"; beyond n = {float(bending.turns_at):.1f} it is {other}"
     if law is not None:

@@ -114,7 +114,9 @@ def _answers(laws: Laws) -> dict[str, xr.Variable]:
     return {
         "small_specimens": labels(_EACH, _table(laws, SizeLaw.small_specimens), "stiffer, softer or none"),
         "turns_at": variable(
-            _EACH, _table(laws, SizeLaw.turns_at), "n at which the law crosses one, if it does"
+            _EACH,
+            _table(laws, SizeLaw.turns_at),
+            "n at which the size effect first reverses; infinite if never",
         ),
         "enough_cells": variable(
             (*_EACH, "within"),
