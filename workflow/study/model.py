@@ -106,10 +106,7 @@ class Micro(Section):
 class Calibration(Section):
     scaling: Annotated[Scaling, AnyCase] = Field(
         "per_cell_count",
-        description=(
-            "The factor of the curvature: μ·(L_c/n)² as in the paper, or μ·L_c², which suits parts of "
-            "any shape."
-        ),
+        description="The curvature factor in the beams' calibration: μ·(L_c/n)² as in the paper, or μ·L_c².",
     )
 
 
