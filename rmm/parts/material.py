@@ -140,7 +140,7 @@ def _why_not(trials: Trials, tests: list[str]) -> str:
         return "no size effect"
     squares = (1 / ratios - 1) ** 2
     hopeless = squares[ratios > 1].sum() < _LEAST_SHARE * np.nansum(squares)
-    return "small specimens are softer, not stiffer" if hopeless else ""
+    return "the standard tests are mostly softer than C_macro" if hopeless else ""
 
 
 def _fit(

@@ -41,11 +41,11 @@ class Trials:
         return np.array([[getattr(self.at(test, n), name) for n in sizes] for test in tests])
 
     def _solve(self, test: str, n: int) -> Trial:
-        if TESTS[test] and test not in UNSEEN and n not in FITTED_SIZES:
-            return Trial()
         if self._uniform:
             # The cell is C_macro itself; its mesh would only add an error at the singular points.
             return Trial(1.0, 1.0, 0.0)
+        if TESTS[test] and test not in UNSEEN and n not in FITTED_SIZES:
+            return Trial()
         try:
             if (part := TESTS[test]) is None:
                 return self._bending("y" if test.endswith(TURNED) else "x", n)

@@ -77,7 +77,10 @@ def test_one_material_needs_no_continuum():
 
 def test_a_softening_cell_gets_the_classical_limit_and_other_advice():
     found = rmm.identify_material(rough(SOFT, (rmm.circle(0.006), STIFF)), [2])
-    assert (found.status, found.verdict.word) == ("small specimens are softer, not stiffer", "no better")
+    assert (found.status, found.verdict.word) == (
+        "the standard tests are mostly softer than C_macro",
+        "no better",
+    )
     assert_allclose(found.material.C_micro, found.material.C_macro, rtol=1e-5)
     assert "use the resolved part, or the size law" in found.verdict.recommendation
 

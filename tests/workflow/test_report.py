@@ -43,11 +43,7 @@ def test_one_material_has_no_size_effect_and_no_nan(tmp_path):
     assert (result(tmp_path, "calibration").L_c == 0).all()
     assert_allclose(result(tmp_path, "validation").misfit, 0, atol=2e-3)
     for path in tmp_path.glob("results/small/*.nc"):
-        missing = {name for name, values in xr.load_dataset(path).items() if values.isnull().any()}
-        # The law never turns, and the fitted tests are solved at the fitted sizes alone.
-        assert missing <= {"size_law": {"turns_at"}, "material": {"misfit", "misfit_error"}}.get(
-            path.stem, set()
-        )
+        assert not [name for name, values in xr.load_dataset(path).items() if values.isnull().any()], path
     page = report(tmp_path)
     assert "shows no size effect" in page.answer
     assert "is not needed" in page.answer
