@@ -3,9 +3,12 @@
 import numpy as np
 import skfem
 from scipy import sparse
+from skfem.quadrature import get_quadrature
 
 from rmm.geometry.mesh import Mesh, unknowns
 from rmm.tensors import Array, Indices
+
+_QUADRATURE = get_quadrature(skfem.ElementTriP2(), 4)
 
 
 class Elements:
@@ -13,14 +16,16 @@ class Elements:
 
     def __init__(self, mesh: Mesh, at: Array | None = None) -> None:
         self.mesh = mesh
-        curved = skfem.MeshTri2(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(mesh.triangles.T))
-        quadrature = None if at is None else (at.T, np.ones(len(at)))
-        basis = skfem.Basis(
-            curved, skfem.ElementTriP2(), intorder=4, quadrature=quadrature, disable_doflocs=True
-        )
-        self.weights: Array = basis.dx
-        self.values: Array = np.stack([np.asarray(phi) for (phi,) in basis.basis], axis=-1)
-        d_dx, d_dy = np.stack([phi.grad for (phi,) in basis.basis], axis=-1)
+        # scikit-fem's own basis would take longer to set up than these small meshes take to solve.
+        points, weights = _QUADRATURE if at is None else (at.T, np.ones(len(at)))
+        values, slopes = zip(*(skfem.ElementTriP2().lbasis(points, node) for node in range(6)), strict=True)
+        d_dr, d_ds = np.transpose(slopes, (1, 2, 0))
+        x, y = mesh.points.T[:, mesh.triangles]
+        x_r, x_s, y_r, y_s = ((part @ slope.T)[..., None] for part in (x, y) for slope in (d_dr, d_ds))
+        jacobian = x_r * y_s - x_s * y_r
+        d_dx, d_dy = (y_s * d_dr - y_r * d_ds) / jacobian, (x_r * d_ds - x_s * d_dr) / jacobian
+        self.weights: Array = np.abs(jacobian[..., 0]) * weights
+        self.values: Array = np.broadcast_to(np.transpose(values), d_dx.shape)
         # Axes: triangle, point, Voigt component, unknown.
         self.strains = np.zeros((*self.weights.shape, 3, 12))
         self.strains[..., 0, 0::2] = self.strains[..., 2, 1::2] = d_dx
