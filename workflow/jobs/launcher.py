@@ -25,6 +25,8 @@ from rmm_workflow.jobs import scripts
 from rmm_workflow.jobs.graph import Job
 
 _THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
+# glibc would hand freed arrays back to the system, and fault them in again for the next small solve.
+_KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": "16000000", "MALLOC_TRIM_THRESHOLD_": "100000000"}
 # Read on import, before the path is quoted for Snakemake's shell.
 _PYTHON = sys.executable
 
@@ -34,7 +36,9 @@ class _Launcher:
 
     def __init__(self, known: set[str]) -> None:
         self.known, (self.connection, far) = known, Pipe()
-        environment = os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        environment = (
+            _KEEP_HEAP | os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        )
         with far:
             command = [_PYTHON, "-P", "-m", __name__, str(far.fileno()), *sorted(known)]
             self.process = subprocess.Popen(
