@@ -48,10 +48,6 @@ def factor_sparse(K: sparse.csr_array, what: str) -> Callable[[Array], Array]:
     return solve
 
 
-def solve_sparse(K: sparse.csr_array, loads: Array, what: str) -> Array:
-    return factor_sparse(K, what)(loads)
-
-
 def extension(K: sparse.csr_array, fixed: Mask, what: str) -> Callable[[Array], Array]:
     """The map from values on the fixed unknowns to the displacements in equilibrium."""
     solve = factor_sparse(K[~fixed][:, ~fixed], what)
@@ -63,10 +59,6 @@ def extension(K: sparse.csr_array, fixed: Mask, what: str) -> Callable[[Array], 
         return u
 
     return extended
-
-
-def extend(K: sparse.csr_array, fixed: Mask, values: Array, what: str) -> Array:
-    return extension(K, fixed, what)(values)
 
 
 def half_solve(A: Array, columns: Array, what: str, modulus: float = 0.0) -> tuple[Array, Array]:

@@ -42,7 +42,7 @@ def micro_choices(
     beta_windows: Sequence[str],
     beta: float | None = None,
 ) -> MicroChoices:
-    """Each window is a mesh of it and its `window_energies`; these and C_macro come as (fine, coarse).
+    """Each window is a mesh of it and its clamped `energies`; these and C_macro come as (fine, coarse).
 
     Without a `beta`, it is the largest of the `beta_windows`.
     """

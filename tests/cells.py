@@ -6,6 +6,8 @@ import yaml
 
 import rmm
 from references import DATA
+from rmm.geometry.meshing import DEFAULT_SIZE, Mesher
+from rmm.resolved.trials import Trial
 from rmm_workflow.study.cell import CellSection
 
 SOLID = rmm.isotropic(1, 0.3, "stress")
@@ -32,6 +34,14 @@ def failing(name):
 
 def C_macro(cell, **options):
     return rmm.homogenize(rmm.refine_cell(cell, **options).fine)
+
+
+def mesh_window(cell, name, size=DEFAULT_SIZE):
+    return Mesher(cell, cell.window(name)).mesh(size)
+
+
+def window_tensor(mesh):
+    return Trial(mesh, tolerance=0).clamped.energies[:3, :3] / mesh.area
 
 
 def random_cell(seed):

@@ -75,11 +75,6 @@ class ContinuumBeam(Experiment):
         """For many materials, in the order that needs the fewest factorisations."""
         return self.sweep(materials)[0]
 
-    def ratios(self, material: Material) -> tuple[float, float]:
-        """The `sweep` of one material."""
-        stiffness, energy = self.sweep([material])[:, 0]
-        return float(stiffness), float(energy)
-
     def sweep(self, materials: Sequence[Material]) -> Array:
         """Each material's stiffness ratio, and its stored energy over that of C_macro under the same load."""
         if not len(materials):

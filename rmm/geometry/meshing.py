@@ -27,11 +27,6 @@ def mesh_cell(cell: Cell, size: float = DEFAULT_SIZE) -> Mesh:
     return Mesher(cell, cell.frame()).mesh(size)
 
 
-def mesh_window(cell: Cell, name: str, size: float = DEFAULT_SIZE) -> Mesh:
-    """The named window of the cell's lattice."""
-    return Mesher(cell, cell.window(name)).mesh(size)
-
-
 class Mesher:
     """A window's geometry, worked out once for meshes of any size."""
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from rmm.geometry.mesh import Mesh, label_points, unknowns
-from rmm.linalg import extend, solve_sparse
+from rmm.linalg import extension, factor_sparse
 from rmm.modes import mode_displacements
 from rmm.resolved.elasticity import Elements
 from rmm.tensors import Array, Mask
@@ -25,25 +25,20 @@ def homogenize(mesh: Mesh) -> Array:
     return periodic_solution(mesh, Elements(mesh).stiffness()).energies / mesh.area
 
 
-def window_energies(mesh: Mesh) -> Array:
-    """Twice the energy with the boundary on a mode of `rmm.modes`, as a 9 × 9 form of its amplitudes."""
-    return clamped_solution(mesh, Elements(mesh).stiffness(), mesh.on_frame()).energies
-
-
 def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> Solution:
     """Under the three uniform strains. K is the mesh's stiffness matrix."""
     masters = unknowns(label_points(mesh.wrapped_points()))
     # Without its first node's columns, T also removes the translations.
     T = sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
     u = mode_displacements(mesh.points)[:, :3]
-    u += T @ solve_sparse(T.T @ K @ T, -T.T @ (K @ u), "the periodic cell problem")
+    u += T @ factor_sparse(T.T @ K @ T, "the periodic cell problem")(-T.T @ (K @ u))
     return _solution(K, u)
 
 
 def clamped_solution(mesh: Mesh, K: sparse.csr_array, held: Mask) -> Solution:
     """With the `held` nodes on each of the nine modes."""
-    modes = mode_displacements(mesh.points[held])
-    return _solution(K, extend(K, np.repeat(held, 2), modes, "a window's stiffness matrix"))
+    extend = extension(K, np.repeat(held, 2), "a window's stiffness matrix")
+    return _solution(K, extend(mode_displacements(mesh.points[held])))
 
 
 def phase_fractions(mesh: Mesh) -> Array:

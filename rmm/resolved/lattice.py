@@ -87,12 +87,11 @@ class Lattice:
         assert settled is not None
         return settled
 
-    def clamped_energies(self, columns: int, rows: int) -> Array:
-        """Twice the energy with the whole boundary on a mode about the centre, as in `window_energies`."""
-        return self.clamped(columns, rows, np.linalg.eigvalsh).result
-
     def clamped(self, columns: int, rows: int, judged: Callable[[Array], Array]) -> Settled[Array]:
-        """The same, with as many modes as the `judged` numbers need."""
+        """Twice the energy with the whole boundary on a mode of `rmm.modes` about the centre, as a 9 × 9 form.
+
+        It gets as many edge modes as the `judged` numbers need.
+        """
         columns *= self.tiling.count
         layout = Layout(self.tiling, self.tiles.connectivity.exists[self.tiling.kinds((columns, rows))])
         actions = clamp([side_of(columns, rows, side) for side in range(4)], 2)

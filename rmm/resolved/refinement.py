@@ -37,7 +37,7 @@ _ROUGH = 0.02
 class MeshPair:
     """A mesh, its coarser twin, and the largest relative difference between their answers.
 
-    `clamped` holds the `window_energies` of both, if refinement found them. If the error is above the
+    `clamped` holds both `clamped_solution`s' energies, if refinement found them. If the error is above the
     tolerance, `worst` is where most of it arises, in cell heights from the centre.
     """
 

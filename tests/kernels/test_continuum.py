@@ -24,7 +24,7 @@ def test_coupling_study_matches_the_reference(coupling):
         )
         for r in rows
     ]
-    found = [beam("rotation", coupling=coupling).ratios(material) for material in materials]
+    found = beam("rotation", coupling=coupling).sweep(materials).T
     assert_allclose(found, [(row["stiffness_ratio"], row["energy_ratio"]) for row in rows], rtol=3e-3)
 
 

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import rmm
-from cells import C_macro
+from cells import C_macro, mesh_window, window_tensor
 from references import PAPER_CELL, SLOT
-from rmm.geometry.meshing import mesh_window
-from rmm.resolved.homogenization import voigt_reuss_bounds, window_energies
+from rmm.resolved.homogenization import voigt_reuss_bounds
 from rmm.tensors import relative_distance, relative_eigenvalues
 
 SOLID, SOFT = rmm.isotropic(1, 0.3), rmm.isotropic(0.05, 0.2)
@@ -104,7 +103,7 @@ def test_bounds_are_ordered(material, window):
     cell = cell_with(rmm.ellipse(0.7, 0.5, 20), material)
     mesh, cut = rmm.mesh_cell(cell), mesh_window(cell, window)
     voigt, reuss = voigt_reuss_bounds(mesh)
-    chain = [reuss, rmm.homogenize(mesh), window_energies(cut)[:3, :3] / cut.area, voigt]
+    chain = [reuss, rmm.homogenize(mesh), window_tensor(cut), voigt]
     assert all(relative_eigenvalues(lower, upper)[-1] < 1 for lower, upper in pairwise(chain))
 
 

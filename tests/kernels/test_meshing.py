@@ -13,12 +13,11 @@ import shapely
 from numpy.testing import assert_allclose
 
 import rmm
-from cells import SOLID, C_macro, built, failing, holds_together, random_cell
+from cells import SOLID, C_macro, built, failing, holds_together, mesh_window, random_cell
 from references import PAPER_CELL
 from rmm import Cell, Inclusion
 from rmm.geometry.delaunay import delaunay
 from rmm.geometry.mesh import label_points
-from rmm.geometry.meshing import mesh_window
 from rmm.geometry.tiles import Tiling
 from rmm.labels import WindowName
 from rmm.resolved.homogenization import matrix_tensor, phase_fractions, voigt_reuss_bounds

@@ -7,12 +7,11 @@ import shapely
 from drawings import SOFT, SOLID, STIFF, disc, draw, filled, grid, saved, sides, stiffness
 
 import rmm
+from cells import mesh_window, window_tensor
 from references import DATA
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.outlines import MOST_SIDES
-from rmm.geometry.meshing import mesh_window
 from rmm.geometry.msh import read_mesh
-from rmm.resolved.homogenization import window_energies
 from rmm.tensors import relative_distance
 
 pytestmark = pytest.mark.filterwarnings("error::rmm.geometry.drawing.DrawingWarning")
@@ -31,7 +30,7 @@ def test_drawn_cell_equals_the_same_cell_from_shapes(tmp_path, options):
     )
     built = rmm.Cell(0.019, SOLID, [rmm.Inclusion(rmm.circle(0.012), filling)])
     assert relative_distance(stiffness(drawn), stiffness(built)) < 1e-3
-    windows = (window_energies(mesh_window(cell, "rotated_corner"))[:3, :3] for cell in (drawn, built))
+    windows = (window_tensor(mesh_window(cell, "rotated_corner")) for cell in (drawn, built))
     assert relative_distance(*windows) < 3e-3
 
 

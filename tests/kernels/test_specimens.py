@@ -35,9 +35,8 @@ def test_condensed_solve_equals_the_assembled_one(name, n, aspect):
     assert_allclose(found["shear"].value, whole.clamped_energy(whole.y * whole.along) / n**2, rtol=1e-7)
     mode = np.random.default_rng(0).normal(size=9)
     boundary = mode_displacements(np.column_stack([whole.x - whole.length / 2, whole.y - n / 2])[::2]) @ mode
-    assert_allclose(
-        mode @ lattice.clamped_energies(n * aspect, n) @ mode, whole.clamped_energy(boundary), rtol=1e-7
-    )
+    energies = lattice.clamped(n * aspect, n, np.linalg.eigvalsh).result
+    assert_allclose(mode @ energies @ mode, whole.clamped_energy(boundary), rtol=1e-7)
     assert lattice.tiling.mesh_size(n * aspect * lattice.tiling.count, n) == (
         whole.basis.nelems,
         whole.basis.N / 2,
