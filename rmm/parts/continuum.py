@@ -15,9 +15,9 @@ from rmm.continuum.material import SYM_P, Material, classical_material
 from rmm.continuum.problem import Problem
 from rmm.continuum.space import Space
 from rmm.errors import SolveError
+from rmm.parts.footprint import CLOSE, Piece
 from rmm.parts.grids import PartGrid
 from rmm.parts.part import Part
-from rmm.parts.tiling import CLOSE, Piece
 from rmm.resolved.stresses import von_mises_factors
 from rmm.tensors import Array, Indices
 
@@ -47,7 +47,7 @@ class ContinuumPart(Experiment):
 
     def __init__(self, part: Part, width: float = 1.0, stagger: bool = False, level: int = 1) -> None:
         stretches = part.stretches(stagger)
-        space = _space(PartGrid(part.tiling(stagger), stretches, width, 0.5 * 2.0**-level), level)
+        space = _space(PartGrid(part.footprint(stagger), stretches, width, 0.5 * 2.0**-level), level)
         boundary = space.mesh.boundary_facets()
         ends = space.mesh.p.T[space.mesh.facets.T[boundary]] / [width, 1]
         tangents = np.ptp(ends, axis=1).argmax(axis=1)

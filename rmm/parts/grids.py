@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import skfem
 
+from rmm.parts.footprint import Footprint, Piece
 from rmm.parts.quadtree import SQUARE, coarsened
-from rmm.parts.tiling import Piece, Tiling
 from rmm.tensors import Array, Indices, Mask
 
 _SHRINK = 0.18
@@ -21,19 +21,21 @@ class PartGrid:
     A part with many corners, such as the steps of a slanted side, keeps those lines near its boundary alone.
     """
 
-    def __init__(self, tiling: Tiling, stretches: Sequence[list[Piece]], width: float, first: float) -> None:
+    def __init__(
+        self, footprint: Footprint, stretches: Sequence[list[Piece]], width: float, first: float
+    ) -> None:
         self._units = np.array([width, 1.0])
         ends = np.reshape([piece for pieces in stretches for piece in pieces], (-1, 2))
-        corners, reentrant = _corners(tiling)
+        corners, reentrant = _corners(footprint)
         keys = [np.unique(column) for column in np.vstack([corners, ends]).T]
 
         def grid(first: float, growth: float) -> tuple[Array, Array, Mask]:
             x, y = (_graded(key, first / unit, growth) for key, unit in zip(keys, self._units, strict=True))
             columns, rows = (
                 (np.floor((line[1:] + line[:-1]) / 2 / size) - start).astype(np.intp)
-                for line, size, start in zip((x, y), tiling.size, tiling.first, strict=True)
+                for line, size, start in zip((x, y), footprint.size, footprint.first, strict=True)
             )
-            return x, y, tiling.mask[np.ix_(columns, rows)]
+            return x, y, footprint.mask[np.ix_(columns, rows)]
 
         # The choice must not depend on `first`, or two levels would not be comparable.
         few = grid(0.25, 4)[2].sum() <= _FEW_RECTANGLES
@@ -58,12 +60,12 @@ class PartGrid:
         return skfem.MeshQuad(np.ascontiguousarray(points.T), np.ascontiguousarray(quads.T))
 
 
-def _corners(tiling: Tiling) -> tuple[Array, Array]:
+def _corners(footprint: Footprint) -> tuple[Array, Array]:
     """The corners of the tiles' boundary, and which of them are re-entrant."""
-    padded = np.pad(tiling.mask, 1).view(np.uint8)
+    padded = np.pad(footprint.mask, 1).view(np.uint8)
     around = padded[1:, 1:] + padded[1:, :-1] + padded[:-1, 1:] + padded[:-1, :-1]
     odd = around % 2 == 1
-    return (np.argwhere(odd) + tiling.first) * tiling.size, around[odd] == 3
+    return (np.argwhere(odd) + footprint.first) * footprint.size, around[odd] == 3
 
 
 def _graded(keys: Array, first: float, growth: float) -> Array:

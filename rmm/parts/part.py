@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from rmm.errors import InputError
+from rmm.parts.footprint import Footprint, Piece, Point
 from rmm.parts.supports import check_supports
-from rmm.parts.tiling import Piece, Point, Tiling
-from rmm.tensors import Mask
 
 
 @dataclass(frozen=True)
@@ -66,16 +65,8 @@ class Part:
         top = max(y for _, y in self.outline)
         return self._mapped(lambda x, y: (top - y, x), lambda x, y: (None if y is None else -y, x))
 
-    def tiles(self, stagger: bool = False) -> tuple[Mask, tuple[int, int]]:
-        """Which tiles (column, row) belong to the part, and the first column and row, counted in tiles.
-
-        A tile is a cell, or half a cell's width in a staggered pattern.
-        """
-        tiling = self.tiling(stagger)
-        return tiling.mask, tiling.first
-
-    def tiling(self, stagger: bool = False) -> Tiling:
-        return _tiling(self.outline, self.holes, stagger)
+    def footprint(self, stagger: bool = False) -> Footprint:
+        return _footprint(self.outline, self.holes, stagger)
 
     def stretches(self, stagger: bool = False) -> list[list[Piece]]:
         """For each grip and then each force, the pieces of the tiles' boundary on which it acts.
@@ -83,12 +74,12 @@ class Part:
         A piece runs along +x or +y, and may end within a tile's edge. Raises InputError unless the part
         is in one piece, held and loaded.
         """
-        tiling, found = self.tiling(stagger), []
+        footprint, found = self.footprint(stagger), []
         kinds: dict[str, Sequence[Grip | Force]] = {"grip": self.grips, "force": self.forces}
         for kind, members in kinds.items():
             for number, member in enumerate(members, 1):
                 try:
-                    found.append(tiling.pieces(member.start, member.end))
+                    found.append(footprint.pieces(member.start, member.end))
                 except InputError as error:
                     raise InputError(f"{kind} {number} {error}") from error
         has_force = any(any(each.force) for each in self.forces)
@@ -102,7 +93,7 @@ class Part:
         return replace(self, outline=outline, grips=grips, forces=forces, holes=holes)
 
 
-_tiling = lru_cache(maxsize=16)(Tiling)
+_footprint = lru_cache(maxsize=16)(Footprint)
 
 
 def _pair(values: Any, may_be_free: bool = False) -> Any:

@@ -42,7 +42,8 @@ def resolve_part(
     lattice: Lattice, part: Part, edge: float, fields: bool = False, plane: Plane = "strain"
 ) -> ResolvedPart:
     """`edge` is the cell's height. With `fields`, also the stresses, whose von Mises value depends on `plane`."""
-    mask, first = part.tiles(lattice.mesh.stagger)
+    footprint = part.footprint(lattice.mesh.stagger)
+    mask, first = footprint.mask, footprint.first
     stretches = [
         tuple(_in_tiles(piece, lattice.tiling.count, first) for piece in stretch)
         for stretch in part.stretches(lattice.mesh.stagger)

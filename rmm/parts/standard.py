@@ -1,7 +1,7 @@
 """The standard tests, at scale 1: their thinnest member is one cell across, so the scale is n."""
 
+from rmm.parts.footprint import Point
 from rmm.parts.part import Grip, Part
-from rmm.parts.tiling import Point
 
 _MOVE = 1e-3
 

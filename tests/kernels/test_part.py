@@ -28,15 +28,17 @@ def test_tiles_are_the_cells_whose_centres_lie_inside():
     part = Part(
         [(-1.2, 0.4), (2.6, 0.4), (2.6, 3.4), (-1.2, 3.4)], [], holes=[[(0, 1), (1, 1), (1, 2), (0, 2)]]
     )
-    mask, first = part.tiles()
-    assert (mask.shape, first, np.argwhere(~mask).tolist()) == ((4, 3), (-1, 0), [[1, 1]])
-    halves, first = part.tiles(stagger=True)
-    assert (halves.shape, first, np.argwhere(~halves).tolist()) == ((7, 3), (-2, 0), [[2, 1], [3, 1]])
+    whole, halves = (
+        (each.mask.shape, each.first, np.argwhere(~each.mask).tolist())
+        for each in (part.footprint(), part.footprint(stagger=True))
+    )
+    assert whole == ((4, 3), (-1, 0), [[1, 1]])
+    assert halves == ((7, 3), (-2, 0), [[2, 1], [3, 1]])
 
 
 def test_a_large_bracket_has_its_cells_and_one_piece_a_grip():
     part = STANDARD_PARTS["bracket"].scaled(120)
-    assert part.tiles()[0].sum() == 7 * 120**2
+    assert part.footprint().mask.sum() == 7 * 120**2
     assert part.stretches() == [[((0, 480), (120, 480))], [((480, 0), (480, 120))]]
 
 
@@ -70,7 +72,7 @@ def test_turning_a_part_turns_its_tiles_and_stretches(length, low, high):
         [(0, 0), (length, 0), (length, low), (0, high)], grips, [Force((length, low), (0, high), (1, 2))]
     )
     turned = part.turned()
-    assert (turned.tiles()[0] == np.rot90(part.tiles()[0])).all()
+    assert (turned.footprint().mask == np.rot90(part.footprint().mask)).all()
     assert turned.forces[0].force == (-2, 1)
     before, after = (np.ptp(each.stretches()[1], axis=1).sum(axis=0) for each in (part, turned))
     assert (after == before[::-1]).all()

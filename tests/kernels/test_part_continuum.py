@@ -93,16 +93,16 @@ def test_a_staircase_keeps_its_energy_on_the_coarsened_mesh(monkeypatch):
 
 @pytest.mark.parametrize("scale", [7, 40])
 def test_a_staircase_mesh_conforms_and_grows_with_the_perimeter(scale):
-    tiling = (part := plate(scale)).tiling()
-    mesh = grids.PartGrid(tiling, part.stretches(), 1.0, 0.5).mesh(1)
+    footprint = (part := plate(scale)).footprint()
+    mesh = grids.PartGrid(footprint, part.stretches(), 1.0, 0.5).mesh(1)
     corners = mesh.p.T[mesh.t.T] @ [1, 1j]
     sides = np.roll(corners, -1, axis=1) - corners
     assert ((sides.conj() * np.roll(sides, -1, axis=1)).imag > 0).all()
-    assert (corners.conj() * sides).imag.sum() / 2 == pytest.approx(tiling.cells)
+    assert (corners.conj() * sides).imag.sum() / 2 == pytest.approx(footprint.cells)
     # A hanging vertex would add inner sides to the boundary.
     boundary = np.ptp(mesh.p[:, mesh.facets[:, mesh.boundary_facets()]], axis=1).sum()
-    assert boundary == pytest.approx(len(tiling.edges))
-    assert mesh.nelements < 10 * len(tiling.edges)
+    assert boundary == pytest.approx(len(footprint.edges))
+    assert mesh.nelements < 10 * len(footprint.edges)
 
 
 def test_too_many_steps_are_refused_at_once():

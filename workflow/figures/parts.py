@@ -23,14 +23,14 @@ _COLOUR_MAP = "viridis"
 
 def draw_part(axes: Axes, pattern: Pattern, part: Part) -> None:
     """Its cells, the outline as given, and where the grips and forces act."""
-    tiling, cell = part.tiling(pattern.stagger), pattern.cell
-    draw_tiles(axes, pattern, tiling.mask, tiling.first)
-    axes.add_collection(LineCollection(list(tiling.edges * cell), colors="0.2", linewidths=0.5))
+    footprint, cell = part.footprint(pattern.stagger), pattern.cell
+    draw_tiles(axes, pattern, footprint.mask, footprint.first)
+    axes.add_collection(LineCollection(list(footprint.edges * cell), colors="0.2", linewidths=0.5))
     for ring in (part.outline, *part.holes):
         axes.plot(*(np.array([*ring, ring[0]]) * cell).T, ":", color="0.2", linewidth=0.7, label="outline")
     members = [("grip", k, grip.u) for k, grip in enumerate(part.grips, 1)]
     members += [("force", k, force.force) for k, force in enumerate(part.forces, 1)]
-    span = (np.ptp(tiling.edges, axis=(0, 1)) * cell).max()
+    span = (np.ptp(footprint.edges, axis=(0, 1)) * cell).max()
     for (kind, number, vector), pieces in zip(members, part.stretches(pattern.stagger), strict=True):
         colour, segments = COLOURS[kind == "force"], np.array(pieces) * cell
         axes.add_collection(LineCollection(list(segments), colors=colour, linewidths=3, label=kind, zorder=3))

@@ -38,7 +38,7 @@ def preview(
             row = grid[1 + index // 2].subgridspec(1, min(2, len(parts) - index))
         axes, scaled = figure.add_subplot(row[index % 2]), part.scaled(scales[0])
         draw_part(axes, pattern, scaled)
-        cells = scaled.tiling(cell.stagger).cells
+        cells = scaled.footprint(cell.stagger).cells
         axes.set_title(f"{literal(name)} at scale {exact(scales[0])}: {exact(cells)} cells")
     if warnings:
         text = short_lines(f"Warning: {warning}" for warning in warnings)

@@ -32,7 +32,7 @@ def solve_part(
         answer_variables(pair)
         | field_variables("resolved", fields)
         | {
-            "cells": variable((), shape.tiling(solver.stagger).cells, "cells of the part"),
+            "cells": variable((), shape.footprint(solver.stagger).cells, "cells of the part"),
             "peak_stress": variable(
                 (), fine.peak_stress, "largest von Mises stress of the resolved part", "Pa"
             ),

@@ -153,13 +153,15 @@ def check_parts(sections: Mapping[str, PartSection], width: float, height: float
             part = section.build(width, height)
             for scale in section.scales:
                 where = f"parts.{name}" + (f" at scale {scale:g}" if section.scales != [1] else "")
-                tiling = (scaled := part.scaled(scale)).tiling(stagger)
-                if tiling.cells > _MOST_CELLS:
-                    raise InputError(f"its {tiling.cells:,.0f} cells are above the limit of {_MOST_CELLS:,}")
+                footprint = (scaled := part.scaled(scale)).footprint(stagger)
+                if footprint.cells > _MOST_CELLS:
+                    raise InputError(
+                        f"its {footprint.cells:,.0f} cells are above the limit of {_MOST_CELLS:,}"
+                    )
                 scaled.stretches(stagger)
-                if abs(excess := tiling.cells / tiling.area - 1) > 0.1:
+                if abs(excess := footprint.cells / footprint.area - 1) > 0.1:
                     warnings.append(
-                        f"{where}: its {tiling.cells:g} cells cover {abs(excess):.0%} "
+                        f"{where}: its {footprint.cells:g} cells cover {abs(excess):.0%} "
                         f"{'more' if excess > 0 else 'less'} than the outline; `preview` draws them"
                     )
         except InputError as error:

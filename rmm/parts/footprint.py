@@ -16,9 +16,10 @@ CLOSE = 1e-6
 _LARGEST_BOX = 10_000_000
 
 
-class Tiling:
+class Footprint:
     """`mask[column, row]` starts at the tile `first`; a tile measures `size` cells.
 
+    A tile is a cell, or half a cell's width in a staggered pattern.
     `edges` (edge, end, xy) are the tiles' edges on the boundary, in cells, each along +x or +y.
     """
 
