@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from parts import REFERENCE
 
 import rmm
+from parts import REFERENCE
 from rmm.identification.model import Model
 from rmm.identification.parameters import Parameters
 from rmm.parts.standard import FITTED, UNSEEN

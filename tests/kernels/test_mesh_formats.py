@@ -4,9 +4,9 @@ import meshio
 import numpy as np
 import pytest
 import shapely
-from drawings import SOFT, SOLID, disc, draw, filled, grid, saved, sides
 
 import rmm
+from drawings import SOFT, SOLID, disc, draw, filled, grid, saved, sides
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.companions import companions
 from rmm.geometry.msh import read_mesh

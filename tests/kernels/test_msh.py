@@ -4,10 +4,10 @@ import meshio
 import numpy as np
 import pytest
 import shapely
-from drawings import SOFT, SOLID, STIFF, disc, draw, filled, grid, saved, sides, stiffness
 
 import rmm
 from cells import mesh_window, window_tensor
+from drawings import SOFT, SOLID, STIFF, disc, draw, filled, grid, saved, sides, stiffness
 from references import DATA
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.outlines import MOST_SIDES

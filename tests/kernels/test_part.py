@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from parts import REFERENCE
 
+from parts import REFERENCE
 from rmm.errors import InputError
 from rmm.parts.part import Force, Grip, Part
 from rmm.parts.standard import STANDARD_PARTS

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from parts import MATERIAL, REFERENCE, mirrored
 
 import rmm
+from parts import MATERIAL, REFERENCE, mirrored
 from rmm.continuum.material import classical_material
 from rmm.errors import SolveError
 from rmm.parts import grids

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 import shapely
-from drawings import SOFT, SOLID, STIFF, disc, filled, paint, sides, stiffness
 from PIL import Image, ImageFilter
 from shapely import affinity
 
 import rmm
+from drawings import SOFT, SOLID, STIFF, disc, filled, paint, sides, stiffness
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.outlines import MOST_SIDES
 from rmm.geometry.picture import read_image

@@ -4,9 +4,9 @@ import meshio
 import numpy as np
 import pytest
 import shapely
-from drawings import SOFT, SOLID, filled, grid, saved, sides, stiffness
 
 import rmm
+from drawings import SOFT, SOLID, filled, grid, saved, sides, stiffness
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.slits import SLIT_WIDTH
 from rmm.geometry.msh import read_mesh

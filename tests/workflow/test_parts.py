@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_allclose
-from parts import REFERENCE
 
 import rmm
+from parts import REFERENCE
 from rmm.parts.continuum import solve_continuum
 from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.storage import store
