@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rmm.errors import InputError
 from rmm.labels import Scaling
-from rmm.tensors import Array, elastic_tensor, is_above
+from rmm.tensors import Array, elastic_tensor, is_above, shear_modulus
 
 # Where each part stands among the nine generalised strains (sym Q, sym P, skew Q, Curl Q).
 SYM_Q, SYM_P, SKEW, CURL = slice(0, 3), slice(3, 6), 6, slice(7, 9)
@@ -58,6 +59,11 @@ def curvature_modulus(mu: float, L_c: float, n: float, scaling: Scaling = "per_c
     if scaling not in ("per_cell_count", "constant"):
         raise InputError(f"scaling must be 'per_cell_count' or 'constant', not {scaling!r}")
     return mu * (L_c / n if scaling == "per_cell_count" else L_c) ** 2
+
+
+def relative_length(modulus: ArrayLike, C_macro: Array) -> Array:
+    """L_c/l at μ = μ_macro, for the `modulus` μ·(L_c/l)²."""
+    return np.sqrt(np.divide(modulus, shear_modulus(C_macro)))
 
 
 def sized_material(

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmm.continuum.material import relative_length
 from rmm.identification.parameters import Coordinates, Parameters
-from rmm.tensors import Array, shear_modulus
+from rmm.tensors import Array
 
 #: The statement that the report looks for.
 SPLIT_IS_OPEN = "The split of E′ into λ and μ is not determined."
@@ -44,9 +45,7 @@ def quantities(parameters: Parameters, coordinates: Coordinates) -> dict[str, Qu
             found["μ*"] = entry(2, 2)
     found |= {name: entry(*place) for name, place in ENTRIES.items()}
     found["μ·(L_c/l)²"] = scalar(parameters.modulus, (1, 0, 0))
-    found["L_c/l"] = scalar(
-        float(np.sqrt(parameters.modulus / shear_modulus(coordinates.C_macro))), (0.5, 0, 0)
-    )
+    found["L_c/l"] = scalar(float(relative_length(parameters.modulus, coordinates.C_macro)), (0.5, 0, 0))
     if coordinates.fit_mu_c:
         found["μ_c"] = scalar(parameters.mu_c, (0, 1, 0))
     if coordinates.by_row:

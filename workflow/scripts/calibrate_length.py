@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from rmm.calibration_choices import calibrate_choices
+from rmm.continuum.material import relative_length
 from rmm.continuum.refinement import RefinedBeam
 from rmm.continuum.size_curves import size_curves
 from rmm.labels import Scaling
@@ -34,7 +35,7 @@ def calibrate_length(
         C_macro, C_micro, sizes, np.array(both(resolved, "stiffness_ratio")), scaling, beam
     )
     moduli = found.moduli
-    lengths = float(macro.edge) * np.sqrt(moduli / float(macro.mu_macro))
+    lengths = float(macro.edge) * relative_length(moduli, C_macro[0])
     curves = size_curves(beam, C_macro[0], C_micro[0], moduli[0], sizes, scaling)
     fine, coarse = curves.ratios, curves.coarse
     return dataset(

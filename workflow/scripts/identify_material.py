@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rmm.continuum.material import relative_length
 from rmm.identification.observations import Observation
 from rmm.parts import material as kernel
 from rmm.parts.continuum import COUPLING_RULE, ENERGY_DENSITY
@@ -104,7 +105,7 @@ def _parameters(macro: xr.Dataset, found: PartMaterial) -> dict[str, xr.Variable
     scalars = np.full((2, 4), 0.0 if found.material else np.nan)
     tensors = np.full((2, 2, 3, 3), scalars[0, 0])
     for index, each in enumerate([fit.parameters, fit.coarse] if fit else []):
-        length = edge * np.sqrt(each.modulus / float(macro.mu_macro))
+        length = edge * relative_length(each.modulus, C_macro)
         scalars[index] = each.mu_c, length, *each.material(C_macro, edge).curvatures
         tensors[index] = each.C_micro, elastic_tensor(each.C_micro, C_macro)
     for name, error in zip(("C_micro", "C_e"), np.ptp(tensors, axis=0), strict=True):

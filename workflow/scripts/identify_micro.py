@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 import xarray as xr
 
+from rmm.continuum.material import relative_length
 from rmm.continuum.refinement import first_level
 from rmm.errors import RmmError
 from rmm.identification.candidates import Candidate, calibrated, without_a_fit
@@ -132,7 +133,7 @@ def _parameters(
     return tensor_variables(macro.C_macro.values, fit, classical=parameters is not None) | {
         "L_c": variable(
             (),
-            float(macro.edge) * np.sqrt(modulus / float(macro.mu_macro)),
+            float(macro.edge) * relative_length(modulus, macro.C_macro.values),
             "characteristic length at μ = μ_macro; see L_c_status",
             "m",
         ),

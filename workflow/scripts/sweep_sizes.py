@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from rmm.continuum.material import relative_length
 from rmm.continuum.refinement import RefinedBeam
 from rmm.continuum.size_curves import size_curves
 from rmm.labels import Scaling
@@ -27,7 +28,7 @@ def sweep_sizes(
     cosserat = list(calibration.choice.values).index("cosserat")
     stiffer = np.multiply.outer([1, 10], tensors[cosserat])
     limit = size_curves(beam, C_macro, stiffer, centres[cosserat], sizes, scaling)
-    lengths = float(macro.edge) * np.outer(np.sqrt(centres / mu), _LENGTH_FACTORS)
+    lengths = float(macro.edge) * np.outer(relative_length(centres, C_macro), _LENGTH_FACTORS)
     return dataset(
         {
             "L_c": variable(("choice", "step"), lengths, "characteristic length at μ = μ_macro", "m"),
