@@ -75,6 +75,12 @@ def engineering_constants(C: Array) -> dict[str, float]:
     }
 
 
+def young_and_poisson(lam: float, mu: float) -> tuple[float, float]:
+    """Of the solid with these Lamé constants."""
+    nu = lam / (2 * (lam + mu))
+    return 2 * mu * (1 + nu), nu
+
+
 def isotropic_constants(C: Array, plane: Plane) -> tuple[float, float, float, float] | None:
     """The E, ν, λ and μ of the solid that has this tensor, or None if no isotropic one has."""
     lam, mu = float(C[0, 1]), float(C[2, 2])

@@ -3,9 +3,15 @@
 A specimen is `height` × `length`, per unit thickness; x runs from 0 to `length` and y from the mid-line.
 """
 
+import numpy as np
+
 from rmm.errors import InputError
 from rmm.labels import ALL_LOADS
 from rmm.tensors import Array, bending_modulus
+
+#: The loads whose fields a study stores.
+FIELD_LOADS = ("rotation", "cantilever")
+_NOMINAL_STRAIN = 1e-3
 
 
 def check_load(load: str) -> None:
@@ -30,3 +36,8 @@ def default_aspect(cell_aspect: float) -> int:
 def flexural_rigidity(moment: float, deflection: float, length: float) -> float:
     """D = −M·L²/(2·w(0)), with w(0) the left edge's mean deflection."""
     return -moment * length**2 / (2 * deflection)
+
+
+def nominal_amplitudes(C_macro: Array, height: float, aspect: float) -> Array:
+    """The curvature and the force of `FIELD_LOADS` under which a beam of C_macro is strained by 0.1 % at most."""
+    return _NOMINAL_STRAIN * np.array([2 / height, bending_modulus(C_macro) * height / (6 * aspect)])

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rmm.geometry.mesh import Mesh
+from rmm.resolved.lattice import NoLoadPath
 from rmm.resolved.solver import TileStates
 from rmm.resolved.specimens import Specimen
 from rmm.tensors import Array, Indices
@@ -23,9 +25,21 @@ class ResolvedFields:
     stress: Array
 
 
+def drawable_aspect(cell: Mesh, n: int, aspect: float) -> float:
+    """That of the specimen, or of a shorter one whose fields are not too large."""
+    return min(aspect, max(MOST_TRIANGLES // (n * len(cell.triangles)), n) / n)
+
+
 def resolved_fields(specimen: Specimen, load: str) -> ResolvedFields:
-    """Under `rotation` with κ = 1, a unit `moment`, or a unit force on the `cantilever`."""
-    level = specimen.solve([load])[load].level
+    """Under `rotation` with κ = 1, a unit `moment`, or a unit force on the `cantilever`.
+
+    A specimen that the voids cut in two has no triangles.
+    """
+    try:
+        level = specimen.solve([load])[load].level
+    except NoLoadPath:
+        vectors = np.empty((0, 6, 2))
+        return ResolvedFields(vectors, np.empty(0, dtype=np.intp), vectors, np.empty((0, 6, 3)))
     assert level is not None
     solution, response = specimen.beam.recoverable(level, load)
     fields = tile_fields(solution.tile_states(response.amplitudes[:, None]))

@@ -132,6 +132,7 @@ def test_specimen_cut_in_two_is_refused():
     found = rmm.Specimen(lattice, 1).ratios(LOADS, SOLID)
     assert [bool(each.reason) for each in found.values()] == [True, True, False, True]
     assert rmm.Specimen(lattice, 2).stiffness("rotation") > 0
+    assert resolved_fields(rmm.Specimen(lattice, 1), "rotation").stress.shape == (0, 6, 3)
 
 
 def test_specimen_that_cannot_fit_is_refused_with_the_estimate(monkeypatch):

@@ -9,7 +9,8 @@ from rmm.continuum.refinement import first_level
 from rmm.continuum.size_curves import calibrated_material
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.labels import Scaling
-from rmm_workflow.storage.field_loads import FIELD_LOADS, amplitudes, field_variables
+from rmm.loads import FIELD_LOADS, nominal_amplitudes
+from rmm_workflow.storage.beam_fields import field_variables
 from rmm_workflow.storage.variables import dataset, labels, variable
 
 _COUPLINGS = ["left", "right", "none", "both"]
@@ -24,7 +25,7 @@ def recover_continuum_fields(
 ) -> xr.Dataset:
     C_macro, level = macro.C_macro.values, first_level(tolerance)
     n, aspect = int(resolved_fields["size"]), float(resolved_fields.aspect)
-    height, scales = n * float(macro.edge), amplitudes(C_macro, 1, aspect)
+    height, scales = n * float(macro.edge), nominal_amplitudes(C_macro, 1, aspect)
     choice, material = "C_macro", classical_material(C_macro)
     if (calibration.status == "ok").any():
         best = calibration.sel(choice=np.abs(calibration.misfit).max("n").idxmin())

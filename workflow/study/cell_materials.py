@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from rmm.engineering import anisotropic, orthotropic
+from rmm.engineering import anisotropic, orthotropic, young_and_poisson
 from rmm.labels import Plane
 from rmm.tensors import Array, isotropic
 from rmm_workflow.study.fields import Angle, Modulus, Number, Section
@@ -62,8 +62,7 @@ class Solid(Section):
             constants = {key: getattr(self, key) for key in (*_ORTHOTROPIC, *_THROUGH)}
             return orthotropic(plane=plane, angle=self.angle or 0, **constants)
         if self.lam is not None and self.mu is not None:
-            nu = self.lam / (2 * (self.lam + self.mu))
-            return isotropic(2 * self.mu * (1 + nu), nu, plane)
+            return isotropic(*young_and_poisson(self.lam, self.mu), plane)
         assert self.E is not None and self.nu is not None
         return isotropic(self.E, self.nu, plane)
 

@@ -1,4 +1,4 @@
-"""The loads for which fields are stored, at one nominal strain for resolved beam and continuum alike."""
+"""A beam's fields as labelled variables, resolved or as a continuum."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,17 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm.tensors import Array, bending_modulus
+from rmm.tensors import Array
 from rmm_workflow.storage.variables import variable
-
-FIELD_LOADS = ("rotation", "cantilever")
-#: The largest strain of a beam of C_macro under these loads.
-NOMINAL_STRAIN = 1e-3
-
-
-def amplitudes(C_macro: Array, height: float, aspect: float) -> Array:
-    """The curvature and the force for a beam of this height, in the units of the solve."""
-    return NOMINAL_STRAIN * np.array([2 / height, bending_modulus(C_macro) * height / (6 * aspect)])
 
 
 def field_variables(fields: Sequence[Any], scales: Array, unit_length: float) -> dict[str, xr.Variable]:
