@@ -58,10 +58,6 @@ class Mesh:
     def areas(self) -> Array:
         return np.abs(signed_areas(as_complex(self.points)[self.triangles]))
 
-    def wrapped_points(self) -> Array:
-        """The nodes, with those on the cell's top and right edge moved to their periodic images."""
-        return wrapped(self.points, self.width, self.stagger)
-
     def subset(self, keep: Mask) -> "Mesh":
         """The mesh of the kept triangles, without unused nodes."""
         nodes, triangles = np.unique(self.triangles[keep], return_inverse=True)
@@ -98,6 +94,12 @@ def label_points(points: Array) -> Indices:
         ranks[order] = np.cumsum(np.diff(coordinate[order], prepend=-np.inf) > 1e-9)
         labels = labels * (len(points) + 1) + ranks
     return np.unique(labels, return_inverse=True)[1]
+
+
+def periodic_unknowns(points: Array, width: float, stagger: bool) -> sparse.csr_array:
+    """The map from a periodic field's own unknowns to those at these points of a cell, with one node at rest."""
+    masters = unknowns(label_points(wrapped(points, width, stagger)))
+    return sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
 
 
 def components(first: Indices, second: Indices, count: int) -> Indices:

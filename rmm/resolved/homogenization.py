@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from rmm.geometry.mesh import Mesh, label_points, unknowns
+from rmm.geometry.mesh import Mesh, periodic_unknowns
 from rmm.linalg import extension, factor_sparse
 from rmm.modes import mode_displacements
 from rmm.resolved.elasticity import Elements
@@ -27,9 +27,7 @@ def homogenize(mesh: Mesh) -> Array:
 
 def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> Solution:
     """Under the three uniform strains. K is the mesh's stiffness matrix."""
-    masters = unknowns(label_points(mesh.wrapped_points()))
-    # Without its first node's columns, T also removes the translations.
-    T = sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
+    T = periodic_unknowns(mesh.points, mesh.width, mesh.stagger)
     u = mode_displacements(mesh.points)[:, :3]
     u += T @ factor_sparse(T.T @ K @ T, "the periodic cell problem")(-T.T @ (K @ u))
     return _solution(K, u)

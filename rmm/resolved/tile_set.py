@@ -3,10 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from rmm.geometry.connectivity import Connectivity
-from rmm.geometry.mesh import ON_EDGE, Mesh, label_points, unknowns
+from rmm.geometry.mesh import Mesh, periodic_unknowns
 from rmm.geometry.tiles import Tiling
 from rmm.linalg import solve_dense
 from rmm.modes import mode_displacements
@@ -30,17 +29,17 @@ class TileSet:
 
     @cached_property
     def periodic(self) -> tuple[dict[int, Array], Array]:
-        """Each kind's rim displacements under the three unit strains, and C_macro."""
+        """Each kind's rim displacements under the three unit strains, and C_macro.
+
+        On the condensed rims this costs far less than `homogenize` on the whole mesh.
+        """
         tiling, width = self.tiling, self.tiling.mesh.width
         points = {
             k: t.points + np.array([k * width / 2, 0]) for k, t in enumerate(tiling.tiles) if len(t.rim)
         }
-        wrapped = np.vstack(list(points.values()))
-        wrapped[wrapped[:, 1] > 1 - ON_EDGE] -= (tiling.count - 1) * width / 2, 1
-        wrapped[:, 0] = (wrapped[:, 0] + ON_EDGE) % width
-        masters = unknowns(label_points(wrapped))
-        # Without its first node's columns, T also removes the translations.
-        T = sparse.csr_array((np.ones(len(masters)), (np.arange(len(masters)), masters)))[:, 2:]
+        T = periodic_unknowns(
+            np.vstack(list(points.values())) - tiling.mesh.half_size, width, tiling.mesh.stagger
+        )
         ends = np.cumsum([0, *(2 * len(each) for each in points.values())])
         pieces = [
             (self.condensed(kind).stiffness, T[start:end], mode_displacements(points[kind])[:, :3])
