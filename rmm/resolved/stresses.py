@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmm.engineering import isotropic_constants
 from rmm.labels import Plane
 from rmm.resolved.solver import TileStates
-from rmm.tensors import Array, Indices, cubic
+from rmm.tensors import Array, Indices
 
 # So many stresses are held at once.
 _CHUNK = 300_000
@@ -28,12 +29,8 @@ def von_mises_factors(tensors: Array, plane: Plane) -> Array:
 
     In plane strain σ33 = ν·(σ11 + σ22). A plane tensor that is not isotropic does not tell σ33, which counts as zero.
     """
-    C11, C12 = tensors[:, 0, 0], tensors[:, 0, 1]
-    isotropic = np.abs(
-        tensors - [cubic(lam, (C - lam) / 2, (C - lam) / 2) for C, lam in zip(C11, C12, strict=True)]
-    )
-    known = (plane == "strain") & (isotropic.max(axis=(1, 2)) < 1e-9 * C11)
-    nu = np.divide(C12, C11 + C12, out=np.zeros(len(tensors)), where=known)
+    solids = [isotropic_constants(C, plane) if plane == "strain" and C.any() else None for C in tensors]
+    nu = np.array([constants[1] if constants else 0.0 for constants in solids])
     factors = np.tile(np.sqrt(3) * np.array([[0, 0, 0], [0.5, -0.5, 0], [0, 0, 1]]), (len(tensors), 1, 1))
     factors[:, 0, :2] = 0.5 - nu[:, None]
     return factors
