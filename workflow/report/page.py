@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmm_workflow.report import calibration_findings, digits, display, laws, parts, specimens, verdict
+from rmm_workflow.report.caveats import cautions, split_warnings
 from rmm_workflow.report.cell import cleaned
 from rmm_workflow.report.material import OPEN, unseen_tests
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets, parameters_json
@@ -18,7 +19,7 @@ from rmm_workflow.storage.results import Results
 
 
 def report_page(results: Results, figures: Path, input_warnings: list[str]) -> str:
-    warnings, paper_warnings = verdict.split_warnings(results)
+    warnings, paper_warnings = split_warnings(results)
     mesh, length = unpack_mesh(results.mesh, "cell"), display.length_unit(results.edge)
     return render(
         "study.html.jinja",
@@ -37,6 +38,7 @@ def report_page(results: Results, figures: Path, input_warnings: list[str]) -> s
         sets=parameter_sets(results),
         curvature=CURVATURE[results.calibration.scaling.item()],
         warnings=list(dict.fromkeys(input_warnings + warnings)),
+        cautions=cautions(results),
         paper_warnings=paper_warnings,
         parameters=parameters_json(results).encode(),
         settings={

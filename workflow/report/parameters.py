@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rmm_workflow.report.caveats import cautions
 from rmm_workflow.report.cell import macro_constants, relative_density
 from rmm_workflow.report.laws import law_parameters
 from rmm_workflow.report.material import OPEN, material_parameters
-from rmm_workflow.report.verdict import cautions, recommendation, verdict
+from rmm_workflow.report.verdict import recommendation, verdict
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results
 

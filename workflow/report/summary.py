@@ -1,11 +1,12 @@
 """The few lines that a run prints at its end."""
 
+from rmm_workflow.report.caveats import cautions
 from rmm_workflow.report.digits import percent
 from rmm_workflow.report.display import length_unit, short_lines, shown
 from rmm_workflow.report.laws import law_text
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets
 from rmm_workflow.report.parts import each_part, part_errors
-from rmm_workflow.report.verdict import cautions, verdict
+from rmm_workflow.report.verdict import verdict
 from rmm_workflow.storage.results import Results
 
 

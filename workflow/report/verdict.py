@@ -7,20 +7,8 @@ import xarray as xr
 
 from rmm_workflow.report.digits import number, percent
 from rmm_workflow.report.display import listed
-from rmm_workflow.report.laws import cut_finding, directions, has_no_effect, trend
-from rmm_workflow.storage import store
+from rmm_workflow.report.laws import directions, has_no_effect, trend
 from rmm_workflow.storage.results import Results
-
-#: Their warnings concern the paper's studies, and not the answer.
-_PAPERS = [
-    "window_meshes",
-    "micro",
-    "calibration",
-    "size_sweeps",
-    "coupling",
-    "validation",
-    "continuum_fields",
-]
 
 
 class Statement(NamedTuple):
@@ -29,6 +17,11 @@ class Statement(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.headline} {self.detail}".strip()
+
+
+_CLASSICAL = Statement(
+    "Use classical elasticity with C_macro.", "The relaxed micromorphic model is not needed."
+)
 
 
 class Recommendation(NamedTuple):
@@ -56,33 +49,6 @@ def recommendation(results: Results) -> Recommendation:
             "relaxed micromorphic", abs(results.validation.misfit).max(["load", "n"]).idxmin().item()
         )
     return Recommendation("classical" if results.calibration.size_effect == "none" else "resolved", "C_macro")
-
-
-def cautions(results: Results) -> list[str]:
-    """What limits the answer, although nothing went wrong."""
-    law = results.get("size_law")
-    missing = [
-        words
-        for name, words in (("size_law", "size law"), ("material", "material"))
-        if results.get(name) is None
-    ]
-    found = (
-        [f"These results hold no {' and no '.join(missing)}. Run the study again to add that."]
-        if missing
-        else []
-    )
-    return found + ([text] if law is not None and (text := cut_finding(law)) else [])
-
-
-def split_warnings(results: Results) -> tuple[list[str], list[str]]:
-    """Those that bear on the answer, and those of the paper's studies alone."""
-    measured = (results.identification.source == "measured").any()
-    names = [] if results.get("material") is None else _PAPERS + ([] if measured else ["identification"])
-    own = store.warnings_of(results.mesh, results.macro, results.resolved)
-    papers = [
-        text for text in store.warnings_of(*(getattr(results, name) for name in names)) if text not in own
-    ]
-    return [text for text in results.warnings if text not in papers], papers
 
 
 def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
@@ -145,11 +111,7 @@ def _enough_cells(law: xr.Dataset) -> Statement:
 def _for_parts(results: Results, material: xr.Dataset) -> list[Statement]:
     ours, classical = (material.sel(model=model) for model in ("micromorphic", "classical"))
     if material.verdict == "not needed":
-        return [
-            Statement(
-                "Use classical elasticity with C_macro.", "The relaxed micromorphic model is not needed."
-            )
-        ]
+        return [_CLASSICAL]
     if material.verdict == "better":
         return [
             Statement("With fewer cells, use the relaxed micromorphic material,", "one set for every part."),
@@ -188,11 +150,7 @@ def _for_beams(results: Results) -> list[Statement]:
     """Without a material, only the paper's calibration can be judged."""
     model, choice = recommendation(results)
     if model == "classical":
-        return [
-            Statement(
-                "Use classical elasticity with C_macro.", "The relaxed micromorphic model is not needed."
-            )
-        ]
+        return [_CLASSICAL]
     if model == "resolved":
         reason = "the relaxed micromorphic model is never softer than C_macro, and no choice of it fits these beams."
         return [Statement("Use the resolved specimens:", reason)]
