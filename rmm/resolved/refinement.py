@@ -54,7 +54,7 @@ class MeshPair:
 
 
 def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4) -> MeshPair:
-    """Judged by C_macro, one clamped cell and the smallest specimen.
+    """Judged by C_macro, one clamped cell, the smallest specimen and, with voids, the narrowest upright strip.
 
     Check `error`: it gives up after `steps` refinements.
     """

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from rmm.errors import SolveError
 from rmm.geometry.mesh import ON_EDGE, Mesh
-from rmm.labels import LOADS
+from rmm.labels import LAWS, LOADS
 from rmm.loads import default_aspect
 from rmm.modes import cluster_modes
 from rmm.resolved.elasticity import Elements
@@ -17,10 +17,11 @@ from rmm.resolved.homogenization import Solution, clamped_solution, periodic_sol
 from rmm.resolved.indicators import error_shares
 from rmm.resolved.lattice import MODE_SHARE, Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
+from rmm.strips.sections import Strips, ratios_of
 from rmm.tensors import Array, relative_distance
 
-# Amplitudes of `rmm.modes`, as columns: the uniform strains, and a beam's stretch, shear and bending.
-_UNIFORM, _BEAM = np.eye(9)[:, :3], np.eye(9)[:, [0, 2, 6]]
+# Amplitudes of `rmm.modes`, as columns: the uniform strains, and a beam's stretch, shear and bending along x and y.
+_UNIFORM, _BEAM, _UPRIGHT = (np.eye(9)[:, modes] for modes in ([0, 1, 2], [0, 2, 6], [1, 2, 4]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +69,29 @@ class Trial:
         return clamped_solution(self.mesh, self._K, ends)
 
     @cached_property
+    def held_at_faces(self) -> Solution:
+        """The same for a strip along y."""
+        return clamped_solution(self.mesh, self._K, np.abs(self.mesh.points[:, 1]) > 0.5 - ON_EDGE)
+
+    @cached_property
     def beams(self) -> Array:
         """The stiffnesses of the smallest specimen that can be solved; C_macro does not depend on there being one."""
-        lattice = Lattice(self.mesh, MODE_SHARE * self.tolerance)
         for n in (1, 2):
             with suppress(NoLoadPath, SolveError):
-                solved = Specimen(lattice, n, default_aspect(self.mesh.width)).solve(LOADS)
+                solved = Specimen(self._lattice, n, default_aspect(self.mesh.width)).solve(LOADS)
                 return np.array([stiffness.value for stiffness in solved.values()])
         return np.full(len(LOADS), np.nan)
+
+    @cached_property
+    def upright_strip(self) -> Array:
+        """The stiffnesses of one column of cells. Voids can leave it walls to bend that no beam along x bends."""
+        with suppress(SolveError):
+            return ratios_of(Strips(self._lattice, "y").entries([1]).result, np.ones(1)).ravel()
+        return np.full(len(LAWS), np.nan)
+
+    @cached_property
+    def _lattice(self) -> Lattice:
+        return Lattice(self.mesh, MODE_SHARE * self.tolerance)
 
     @cached_property
     def _K(self) -> sparse.csr_array:
@@ -88,17 +104,30 @@ def compare_windows(C_macro: Array, coarse: Trial, fine: Trial) -> list[Differen
 
 
 def compare_cells(coarse: Trial, fine: Trial) -> list[Difference]:
-    """C_macro and one clamped cell. Specimens cost most, so only a pair that passes those gets them."""
+    """C_macro and one clamped cell. Specimens and strips cost most, so only a pair that passes those gets them."""
     found = [_difference(coarse.periodic, fine.periodic, np.eye(3))]
     found += compare_windows(fine.periodic.energies, coarse, fine)
     if fine.mesh.stagger:
         found += _held(fine.periodic.energies, coarse.clamped_halves, fine.clamped_halves)
     if all(difference.error <= fine.tolerance for difference in found):
-        error = float(np.nan_to_num(np.abs(coarse.beams / fine.beams - 1)).max())
+        error = _largest_change(coarse.beams, fine.beams)
         found.append(Difference(error, coarse.clamped, _UNIFORM))
         if error > fine.tolerance:
             found.append(Difference(error, coarse.held_at_ends, _BEAM))
+        if fine.mesh.has_voids and not _is_alike_upright(fine):
+            error = _largest_change(coarse.upright_strip, fine.upright_strip)
+            found.append(Difference(error, coarse.held_at_faces, _UPRIGHT))
     return found
+
+
+def _is_alike_upright(trial: Trial) -> bool:
+    """Whether a beam along x is likely to stand for a strip along y too."""
+    (along, upright, _), mesh = trial.periodic.energies.diagonal(), trial.mesh
+    return mesh.width == 1 and not mesh.stagger and abs(along / upright - 1) < 0.05
+
+
+def _largest_change(coarse: Array, fine: Array) -> float:
+    return float(np.nan_to_num(np.abs(coarse / fine - 1)).max())
 
 
 def _held(C_macro: Array, coarse: Solution, fine: Solution) -> list[Difference]:

@@ -16,6 +16,7 @@ from references import DATA, PAPER_CELL
 from rmm.labels import LAWS
 from rmm.strips import law as law_module
 from rmm.strips.cuts import reverses
+from rmm.strips.sections import strip_ratio
 from rmm_workflow.study.cell import CellSection
 
 # Independent NGSolve models; see data/README.md.
@@ -139,3 +140,12 @@ def test_effect_that_reverses_twice_turns_at_the_first():
     assert law.strip_ratio("bending", [1]) < 1 < law.strip_ratio("bending", [2])
     assert law.ratio("bending", 100) < 1
     assert 1 < law.turns_at("bending") < 2
+
+
+def test_refined_mesh_also_holds_the_upright_strip_of_a_staggered_lattice():
+    # One column of triangles bends walls that no beam along x does.
+    meshes = rmm.refine_cell(rmm.triangular(4, 0.3, SOLID), tolerance=0.003)
+    fine, coarse = (
+        strip_ratio(rmm.Lattice(mesh), "bending", "y", 1) for mesh in (meshes.fine, meshes.coarse)
+    )
+    assert coarse == pytest.approx(fine, rel=0.003)
