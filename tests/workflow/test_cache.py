@@ -147,6 +147,19 @@ def test_deleted_table_comes_back_and_nothing_is_solved(folder):
     assert table.read_bytes() == content
 
 
+def test_users_own_file_among_the_tables_outlives_a_failed_and_a_finished_job(folder):
+    tables, source = folder / "results/small/tables", folder / "results/small/coupling.nc"
+    (tables / "notes.txt").write_text("mine")
+    (tables / "windows.csv").unlink()
+    content = source.read_bytes()
+    source.write_bytes(content[:5000])
+    assert "is damaged" in snakemake(folder, "results/small/tables", study=small_study(), fails=True)
+    source.write_bytes(content)
+    assert jobs(snakemake(folder, "results/small/tables", study=small_study())) == {"write_tables": 1}
+    assert (tables / "windows.csv").exists()
+    assert (tables / "notes.txt").read_text() == "mine"
+
+
 def test_single_figure_is_a_target(folder):
     shutil.rmtree(folder / "results/small/figures")
     output = snakemake(folder, "results/small/figures/shear.pdf", "--dry-run", study=small_study())

@@ -33,6 +33,7 @@ class Host:
         given = workflow.config_settings
         self.config_files = [] if self.is_module else [Path(file) for file in given.configfiles]
         self.config = dict(workflow.config if self.is_module else given.config)
+        self._folders: set[Path] = set()
 
     def prefixed(self, path: str) -> str:
         return str(self._modifier.modify_path(path))
@@ -44,6 +45,7 @@ class Host:
     def complete(self, rule: Any, trigger: Callable[[Any], str], log: str, **resources: Any) -> None:
         """Add what every rule would otherwise repeat. What the rule or the command line sets stays."""
         rule.set_input(trigger)
+        self._folders |= {Path(each) for each in rule.output if each.is_directory}
         if not rule.log:
             rule.log_modifier = rule.output_modifier
             rule.set_log(log)
@@ -71,6 +73,7 @@ class Host:
             hook(self._invocation())
             # Its locks outlive a kill, so each study holds one of its own. A module's user keeps them.
             prepare(*arguments, **options | ({} if self.is_module else {"nolock": True}))
+            self._skip_backups()
 
         workflow._prepare_dag = prepare_after_hook
 
@@ -87,6 +90,15 @@ class Host:
         for path in {*targets, *(str(each) for each in inputs if "{" not in each)} - set(rule.output):
             if any(Path(folder) in Path(path).parents for folder in rule.output if folder.is_directory):
                 rule.set_output(local(path))
+
+    def _skip_backups(self) -> None:
+        """Snakemake copies an `update` folder aside, trips over that copy after a kill, and without it deletes
+        a failed job's folder with the user's files in it. Our jobs write whole files, so theirs stay as they are.
+        """
+        persistence = self._workflow.persistence
+        for name in ("backup_output", "restore_output"):
+            method = getattr(persistence, name)
+            setattr(persistence, name, lambda path, method=method: path in self._folders or method(path))
 
     def _invocation(self) -> Invocation:
         workflow, asked = self._workflow, self._workflow.dag_settings

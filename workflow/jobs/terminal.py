@@ -13,7 +13,9 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from rmm.errors import RmmError
 
 _WORTH_SHOWING = re.compile("Nothing to be done|Job stats|Terminating|Will exit|Trying to restart")
-_SAID_ALREADY = re.compile("JobFailed|Exiting because a job execution failed|Job failed, going on")
+_NOT_WORTH_SHOWING = re.compile(
+    "JobFailed|Exiting because a job execution failed|Job failed, going on|Restored previous version"
+)
 
 
 class JobFailed(RmmError):
@@ -67,4 +69,4 @@ class _Brief(logging.Filter):
             print(f"{done} of {total} steps done: {self._finished}", file=self._stream, flush=True)
         if record.levelno <= logging.INFO:
             return bool(_WORTH_SHOWING.match(text))
-        return event != LogEvent.JOB_ERROR and not _SAID_ALREADY.search(text)
+        return event != LogEvent.JOB_ERROR and not _NOT_WORTH_SHOWING.search(text)

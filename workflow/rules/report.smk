@@ -18,7 +18,7 @@ rule draw_figures:
     input:
         results=PLAN.results(),
     output:
-        directory(PLAN.path("figures")),
+        update(directory(PLAN.path("figures"))),
     priority: 10
     threads: 2
     run:
@@ -30,7 +30,7 @@ rule write_tables:
     input:
         results=PLAN.results(),
     output:
-        directory(PLAN.path("tables")),
+        update(directory(PLAN.path("tables"))),
     localrule: True
     run:
         PLAN.run(rule, wildcards, threads)
@@ -56,7 +56,7 @@ rule export_fields:
     input:
         results=PLAN.results(),
     output:
-        directory(PLAN.path("fields")),
+        update(directory(PLAN.path("fields"))),
     localrule: True
     run:
         PLAN.run(rule, wildcards, threads)

@@ -23,7 +23,7 @@ rule draw_sweep:
         sweep=PLAN.path("sweep.nc"),
     output:
         PLAN.path("sweep.csv"),
-        directory(PLAN.path("sweep")),
+        update(directory(PLAN.path("sweep"))),
     localrule: True
     run:
         PLAN.run(rule, wildcards, threads)
