@@ -117,7 +117,9 @@ class Lattice:
                 level = Level(self._trained, tail, level.least + _STEP)
                 if max(level.counts.values()) > 0.8 * unknowns:
                     break
-                yield level
+                # While a whole snapshot's energy is missing, two levels can agree and both be wrong.
+                if tail < 1:
+                    yield level
         yield self._full
 
     @cached_property

@@ -58,6 +58,10 @@ def test_soft_phase_on_a_loaded_end_gets_enough_modes():
     check_against_the_full_edge(rmm.mesh_cell(rmm.Cell(1, SOLID, [soft], stagger=True), 0.35), 3e-4)
 
 
+def test_modes_that_a_near_mechanism_takes_do_not_end_the_search():
+    check_against_the_full_edge(random_mesh(31), 3e-4)
+
+
 def test_few_modes_serve_a_fine_mesh():
     found = check_against_the_full_edge(rmm.mesh_cell(CELLS["soft circle"], 1 / 16), 1e-3)
     level = found["rotation"].level
