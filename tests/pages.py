@@ -45,5 +45,5 @@ def report(folder, name="small"):
 
 
 def _plain(markup):
-    text = re.sub(r"</?(?:sub|b|i|bdi|span|a|code)\b[^>]*>", "", markup.replace("<sub>", "_"))
+    text = re.sub(r"</?(?:sub|wbr|b|i|bdi|span|a|code)\b[^>]*>", "", markup.replace("<sub>", "_"))
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", text)).split())

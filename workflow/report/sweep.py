@@ -12,6 +12,7 @@ from rmm_workflow.report.digits import exact
 from rmm_workflow.report.display import Unit, length_unit, metric_unit, modulus_unit
 from rmm_workflow.storage.sweeps import swept_keys
 from rmm_workflow.study import units
+from rmm_workflow.study.sweep import DIMENSIONS
 
 _LAW_TERMS = [("tension", 1, "1/n"), ("shear", 1, "1/n"), ("bending", 2, "1/n²"), ("bending", 3, "1/n³")]
 
@@ -82,6 +83,10 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
         errors = sweep.get(f"{name}_error", xr.zeros_like(sweep[name]))
         return _at_points(sweep, sweep[name].sel(labels)) / size, _at_points(sweep, errors.sel(labels)) / size
 
+    def percentages(name: str, **labels: object) -> tuple[np.ndarray, np.ndarray]:
+        values = 100 * _at_points(sweep, sweep[name].sel(labels))
+        return values, np.full_like(values, 0.1)
+
     found = {}
     if "C_macro" in sweep:
         unit = modulus_unit(float(sweep.C_macro.max()))
@@ -114,11 +119,10 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
         unit, choices = length_unit(float(sweep.L_c.max())), sweep.choice.values
         lengths = {choice: column("L_c", unit.size, choice=choice) for choice in choices}
         found["L_c"] = Quantity(f"L_c [{unit.symbol}]", "The calibrated length of each choice.", lengths)
-        misfits = {choice: column("worst_misfit", 0.01, choice=choice)[0] for choice in choices}
-        rounded = {choice: (values, np.full_like(values, 0.1)) for choice, values in misfits.items()}
-        found["misfit"] = Quantity("worst misfit [%]", "Each calibration's worst misfit in bending.", rounded)
+        misfits = {choice: percentages("worst_misfit", choice=choice) for choice in choices}
+        found["misfit"] = Quantity("worst misfit [%]", "Each calibration's worst misfit in bending.", misfits)
     if "material_rms" in sweep:
-        errors = {model: column("material_rms", 0.01, model=model) for model in sweep.model.values}
+        errors = {model: percentages("material_rms", model=model) for model in sweep.model.values}
         caption = "The rms error of each continuum's energy on the parts that the material's fit never saw."
         found["material"] = Quantity("error [%]", caption, errors)
     if "part_energy" in sweep:
@@ -143,12 +147,8 @@ def _user_unit(values: xr.DataArray) -> Unit:
     symbol, largest = values.attrs.get("user_unit", ""), float(abs(values).max())
     if values.units == "degree":
         return Unit(symbol or "deg", units.angle(f"1 {symbol}"))
-    if symbol:
-        factors = (
-            units.unit_factor(symbol, dimension) for dimension in (units.LENGTH, units.MODULUS, units.NUMBER)
-        )
-        if factor := next(filter(None, factors), None):
-            return Unit(symbol, float(factor))
+    if symbol and (factor := units.unit_factor(symbol, DIMENSIONS[values.units])):
+        return Unit(symbol, float(factor))
     if choose := {"m": length_unit, "Pa": modulus_unit}.get(values.units):
         return choose(largest)
     return Unit("" if values.units == "1" else values.units, 1)

@@ -7,13 +7,21 @@ import pandas as pd
 import xarray as xr
 
 from rmm_workflow.report.digits import number
-from rmm_workflow.report.display import short_lines
+from rmm_workflow.report.display import listed, short_lines
 from rmm_workflow.report.formats import Table
 from rmm_workflow.report.rendering import render
 from rmm_workflow.report.sweep import Key, Quantity, keys_of, quantities_of
 
 _MOST_ROWS = 60
 _MOST_PRINTED = 5
+#: The results to quote, from the last stage back: which of each one's columns, and what to call it.
+_TELLING = {
+    "parts": (0, "The energy of {},"),
+    "material": (1, "The relaxed micromorphic material's error"),
+    "size_effect": (0, "D/D_macro at {}"),
+    "size_law_x": (2, "The coefficient of 1/n² in bending"),
+    "C_macro": (0, "{}"),
+}
 
 
 def sweep_page(sweep: xr.Dataset, name: str, figures: Path) -> str:
@@ -68,22 +76,19 @@ def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, Quantity
     if "small_specimens" in sweep:
         effects = pd.Series(sweep.small_specimens.sel(law="bending", direction="x").values.ravel())
         counts = effects[effects != ""].replace("none", "as predicted").value_counts()
-        shares = ", ".join(f"{effect} at {count}" for effect, count in counts.items())
+        shares = listed(f"{effect} at {count}" for effect, count in counts.items())
         found.append(f"In bending along x, small specimens are {shares} of the points.")
-    for name in ("size_effect", "size_law_x", "C_macro"):
-        if name in quantities:
-            title = "bending, 1/n²" if name == "size_law_x" else next(iter(quantities[name].columns))
-            values, errors = map(pd.Series, quantities[name].columns[title])
-            if values.nunique() > 1:
-                low, high = (
-                    f"{number(values[at], errors[at], 3)} at {_point(keys, int(at))}"
-                    for at in (values.idxmin(), values.idxmax())
-                )
-                label = quantities[name].label
-                return [
-                    *found,
-                    f"{label[0].upper()}{label[1:]} ({title}) is lowest, {low}, and highest, {high}.",
-                ]
+    for name in filter(quantities.__contains__, _TELLING):
+        place, subject = _TELLING[name]
+        title, columns = list(quantities[name].columns.items())[place]
+        values, errors = map(pd.Series, columns)
+        if values.nunique() > 1:
+            unit = quantities[name].label.partition(" [")[2].removesuffix("]")
+            low, high = (
+                f"{number(values[at], errors[at], 3)} {unit}".strip() + f" (at {_point(keys, int(at))})"
+                for at in (values.idxmin(), values.idxmax())
+            )
+            return [*found, f"{subject.format(title)} runs from {low} to {high}."]
     return found
 
 

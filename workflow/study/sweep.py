@@ -23,7 +23,7 @@ _UNITS = (
     | {"angle": "degree"}
 )
 _PART_UNITS = {"u": "m", "force": "N/m"}
-_DIMENSIONS = {"Pa": units.MODULUS, "m": units.LENGTH, "N/m": units.SPRING, "1": units.NUMBER}
+DIMENSIONS = {"Pa": units.MODULUS, "m": units.LENGTH, "N/m": units.SPRING, "1": units.NUMBER}
 _NOT_SWEPT = ("name", "sweep", "figures", "coupling")
 
 
@@ -134,6 +134,6 @@ def _coordinate(key: str, value: Any) -> float | str:
         unit = unit_of(key)
         if unit == "degree":
             return units.angle(value)
-        return units.quantity(value, _DIMENSIONS[unit])
+        return units.quantity(value, DIMENSIONS[unit])
     except (ValueError, IndexError):
         return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).replace('"', "")
