@@ -11,7 +11,7 @@ _SYMBOL = re.compile(
     r"|([CEGPSνσ])([126]{2}|[12]))(?![A-Za-z\d_])"
 )
 _NOT_PROSE = re.compile(r"(<head>.*?</head>|<code>.*?</code>|<bdi>.*?</bdi>|<[^>]*>)", re.DOTALL)
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|[pnµmkMG]?(?:m|Pa|N|J)\b)")
+_BEFORE_UNIT = re.compile(r"(?<=\d)(?: ?(?=%)| (?=[pnµmkMG]?(?:m|Pa|N|J)\b))")
 _GREEK = {"λ": "lambda", "μ": "mu", "µ": "mu", "ν": "nu", "α": "alpha", "β": "beta", "σ": "sigma", "Π": "Pi"}
 _LATEX = (
     {character: rf"\{character}" for character in "&%$#_{}"}
