@@ -56,6 +56,10 @@ def test_every_percentage_on_a_page_keeps_one_space_before_its_sign():
     assert symbols.html("<p>2% of 3 %</p>") == "<p>2\N{NO-BREAK SPACE}% of 3\N{NO-BREAK SPACE}%</p>"
 
 
+def test_size_stays_on_one_line_with_its_symbol():
+    assert symbols.html("<th>at n = 1</th>") == "<th>at n\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}1</th>"
+
+
 def test_dollars_stay_text_in_figures():
     assert symbols.mathtext(r"$\x$ L_c") == r"\$\x\$ $L_\mathrm{c}$"
     assert MathTextParser("path").parse(symbols.mathtext("ν12·D/D_macro $")).width > 0

@@ -11,7 +11,7 @@ _SYMBOL = re.compile(
     r"|([CEGPSνσ])([126]{2}|[12]))(?![A-Za-z\d_])"
 )
 _NOT_PROSE = re.compile(r"(<head>.*?</head>|<code>.*?</code>|<bdi>.*?</bdi>|<[^>]*>)", re.DOTALL)
-_BEFORE_UNIT = re.compile(r"(?<=\d)(?: ?(?=%)| (?=[pnµmkMG]?(?:m|Pa|N|J)\b))")
+_UNBROKEN = re.compile(r"(?<=\d)(?: ?(?=%)| (?=[pnµmkMG]?(?:m|Pa|N|J)\b))|(?<=\bn) (?==)|(?<=\bn =) ")
 _GREEK = {"λ": "lambda", "μ": "mu", "µ": "mu", "ν": "nu", "α": "alpha", "β": "beta", "σ": "sigma", "Π": "Pi"}
 _LATEX = (
     {character: rf"\{character}" for character in "&%$#_{}"}
@@ -26,10 +26,10 @@ _LATEX = (
 
 
 def html(page: str) -> str:
-    """Of an escaped page. A number also stays on the line of its unit."""
+    """Of an escaped page. A number also stays on the line of its unit, and a size on that of its n."""
     pieces = _NOT_PROSE.split(page)
     pieces[::2] = (
-        _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", _SYMBOL.sub(r"\1\3<sub>\2\4</sub>", prose))
+        _UNBROKEN.sub("\N{NO-BREAK SPACE}", _SYMBOL.sub(r"\1\3<sub>\2\4</sub>", prose))
         for prose in pieces[::2]
     )
     return "".join(pieces)
