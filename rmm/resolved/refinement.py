@@ -24,8 +24,9 @@ _RATIO = 1.5
 MOST_NODES = 120_000
 #: The share of a study's tolerance that meshes may take. The rest is for edge modes, and for results not probed.
 MESH_SHARE = 0.8
-# A step aims at this times the tolerance, as it tends to overshoot, and lower after each miss.
-_AIM, _AFTER_MISS = 1.15, 0.7
+# A step aims at this times the tolerance, as it tends to overshoot, and lower after each miss. Every stage pays for
+# the cell's nodes. A window is solved once, so there a further step costs more than some nodes to spare.
+_CELL_AIM, _WINDOW_AIM, _AFTER_MISS = 1.15, 0.9, 0.7
 # The least share of the error that one step leaves: a mesh far too coarse is a poor guide.
 _LEAP = 0.03
 # Coarser than by default, curves and corners get the fewest elements in both meshes, which then agree by
@@ -58,7 +59,7 @@ def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE
 
     Check `error`: it gives up after `steps` refinements.
     """
-    return _refine(Mesher(cell, cell.frame()), compare_cells, tolerance, size, steps)
+    return _refine(Mesher(cell, cell.frame()), compare_cells, _CELL_AIM, tolerance, size, steps)
 
 
 def refine_windows(
@@ -67,7 +68,7 @@ def refine_windows(
     """Those of the named windows that the cell has, each judged by its tensor and its energy in bending."""
     compare = partial(compare_windows, homogenize(mesh_cell(cell, min(_RATIO * size, 1))))
     return {
-        name: _refine(Mesher(cell, cell.window(name)), compare, tolerance, size, steps)
+        name: _refine(Mesher(cell, cell.window(name)), compare, _WINDOW_AIM, tolerance, size, steps)
         for name in names
         if cell.has_window(name)
     }
@@ -76,6 +77,7 @@ def refine_windows(
 def _refine(
     mesher: Mesher,
     compare: Callable[[Trial, Trial], list[Difference]],
+    first_aim: float,
     tolerance: float,
     size: float,
     steps: int,
@@ -96,7 +98,7 @@ def _refine(
         if step >= steps or pair.is_full:
             x, y = coarse.points[coarse.triangles[largest.shares(coarse).argmax()]].mean(axis=0).tolist()
             return replace(pair, worst=(x, y))
-        aim, room = _AIM * _AFTER_MISS**step * tolerance, MOST_NODES / len(fine.points)
+        aim, room = first_aim * _AFTER_MISS**step * tolerance, MOST_NODES / len(fine.points)
         wanted = [
             excesses(difference.shares(coarse), max(aim / difference.error, _LEAP), room)
             for difference in differences
