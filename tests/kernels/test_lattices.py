@@ -49,7 +49,7 @@ def reentrant_limit(t):
         (rmm.honeycomb, lambda t: (4 / 3**0.5 * t**3, 1)),
         (rmm.reentrant, reentrant_limit),
         (rmm.triangular, lambda t: (2 * 3**0.5 * t / 3, 1 / 3)),
-        (rmm.kagome, lambda t: (3**0.5 * t / 3, 1 / 3)),
+        pytest.param(rmm.kagome, lambda t: (3**0.5 * t / 3, 1 / 3), marks=pytest.mark.slow),
     ],
     ids=["honeycomb", "reentrant", "triangular", "kagome"],
 )

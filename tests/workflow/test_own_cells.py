@@ -11,7 +11,8 @@ from runs import result, small_study, snakemake
 TARGETS = ["results/small/micro.nc", "results/small/resolved.nc"]
 
 
-def test_staggered_lattice_of_an_anisotropic_solid_runs_through_the_whole_study(tmp_path):
+@pytest.mark.parametrize("last", ["resolved.nc", pytest.param("report.html", marks=pytest.mark.slow)])
+def test_staggered_lattice_of_an_anisotropic_solid_runs_through(tmp_path, last):
     printed = {"E1": "3.2 GPa", "E2": "1.6 GPa", "nu12": 0.33, "G12": "0.7 GPa", "angle": 30}
     ends = [[0.004, 0], [0.002, 0.0035], [-0.002, 0.0035]]
     struts = [
@@ -25,7 +26,7 @@ def test_staggered_lattice_of_an_anisotropic_solid_runs_through_the_whole_study(
         "offset": [0, "1.75 mm"],
         "inclusions": struts,
     }
-    snakemake(tmp_path, study=small_study(cell=cell, plane="stress"))
+    snakemake(tmp_path, TARGETS[0], f"results/small/{last}", study=small_study(cell=cell, plane="stress"))
     macro = result(tmp_path, "macro")
     assert (float(macro.width), float(macro.edge), bool(macro.stagger)) == (0.004, 0.0035, True)
     assert_allclose(macro.C_matrix, rmm.orthotropic(3.2e9, 1.6e9, 0.33, 0.7e9, "stress", 30))
@@ -34,7 +35,7 @@ def test_staggered_lattice_of_an_anisotropic_solid_runs_through_the_whole_study(
     inradius = 2 * 3.5 / (2 + np.hypot(2, 3.5))
     assert_allclose(macro.relative_density, 1 - (1 - 0.25 / inradius) ** 2, rtol=1e-5)
     assert list(result(tmp_path, "micro").window) == ["centred", "corner", "shifted_x", "shifted_y"]
-    assert (tmp_path / "results/small/report.html").exists()
+    assert (result(tmp_path, "resolved").stiffness_ratio.sel(load="shear") > 0).all()
 
 
 def test_choice_that_cannot_reach_the_stiffness_is_marked_while_others_go_on(tmp_path):

@@ -12,6 +12,7 @@ from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.storage import store
 from runs import CELL, COARSE, ROOT, jobs, result, small_study, snakemake
 
+pytestmark = pytest.mark.xdist_group("parts")
 HOOK = {
     "outline": [[0, 0], ["76 mm", 0], [4, 1], [1, 1], [1, 3], [0, 3]],
     "scales": [1, 2],
