@@ -166,6 +166,7 @@ def test_single_figure_is_a_target(folder):
     assert jobs(output) == {"draw_figures": 1}
 
 
+@pytest.mark.slow
 def test_redrawing_under_a_changed_study_names_what_is_outdated_and_deletes_nothing(folder):
     study = small_study(sweep={"grid": {"cell.matrix.nu": [0.2, 0.3]}, "until": "micro"})
     snakemake(folder, study=study)

@@ -154,9 +154,15 @@ def test_installed_package_runs_a_new_study_folder(tmp_path, monkeypatch, route)
     assert len(execute([*run, "results/study/macro.nc", "--cores", "2"], cwd=folder).splitlines()) < 20
     assert result(folder, "macro", "study").symmetry == "cubic"
     assert "solve_specimen" in execute([*run, "--dry-run", "--profile", "profiles/slurm"], cwd=folder)
-    shutil.copytree(DATA / "format_1", folder / "results" / "study", dirs_exist_ok=True)
-    execute([*run, "regenerate-figures", "--config", "figures={dpi: 40}"], cwd=folder)
-    assert (folder / "results" / "study" / "report.html").stat().st_size > 100_000
+    templates = [
+        sorted(path.name for path in root.glob("**/report/templates/*"))
+        for root in (environment, ROOT / "workflow")
+    ]
+    assert templates[0] == templates[1] != []
+    if route == "git":
+        shutil.copytree(DATA / "format_1", folder / "results" / "study", dirs_exist_ok=True)
+        execute([*run, "regenerate-figures", "--config", "figures={dpi: 40}"], cwd=folder)
+        assert (folder / "results" / "study" / "report.html").stat().st_size > 100_000
 
 
 def test_check_prints_the_study_in_si():
