@@ -49,7 +49,9 @@ def choose_micro(
             "status": labels("choice", statuses, "ok, or why the choice has no finite C_e"),
             "loewner_symmetry": labels((), found.symmetry.name, "symmetry class of C_loewner"),
         },
-        accuracy_warnings("the windows", found.error, tolerance),
+        accuracy_warnings(
+            "the windows", found.error, tolerance, "raise mesh.refinements, or lower mesh.size"
+        ),
         window=names,
         choice=CHOICES,
     )

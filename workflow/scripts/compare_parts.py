@@ -108,7 +108,7 @@ def _warnings(table: xr.Dataset, tolerance: float) -> list[str]:
     for name in table.part.values:
         own = table.sel(part=name)
         resolved, *continua = (own.energy_error / own.energy).values
-        warnings += accuracy_warnings(f"parts.{name}, resolved", resolved, tolerance, "lower mesh.size")
+        warnings += accuracy_warnings(f"parts.{name}, resolved", resolved, tolerance)
         warnings += accuracy_warnings(
             f"parts.{name} as a continuum", continua, tolerance, "fewer corners would allow a finer mesh"
         )

@@ -82,9 +82,7 @@ def _warnings(found: PartMaterial, sizes: list[int], tolerance: float) -> list[s
     # The cell's mesh matters where it blurs the size effect. Neither the fit nor the verdict rests on n = 1.
     errors, misfits = found.errors[0], found.misfits[0]
     blurred = (errors > _BLUR * np.abs(misfits)) & np.greater(found.sizes, 1)
-    warnings = accuracy_warnings(
-        "the material's standard tests", errors[blurred], tolerance, "lower mesh.size"
-    )
+    warnings = accuracy_warnings("the material's standard tests", errors[blurred], tolerance)
     if found.material is None:
         warnings.append(f"no material for parts was identified: {found.status}")
     if max(sizes) > LARGEST_SIZE:

@@ -71,7 +71,7 @@ def both(data: xr.Dataset, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def accuracy_warnings(
-    what: str, errors: ArrayLike, tolerance: float, remedy: str = "raise mesh.refinements, or lower mesh.size"
+    what: str, errors: ArrayLike, tolerance: float, remedy: str = "lower mesh.size"
 ) -> list[str]:
     """One warning if any relative error is above the tolerance, with as many digits as show the difference."""
     worst = np.nanmax(np.append(errors, 0))
