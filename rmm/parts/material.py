@@ -59,7 +59,7 @@ def identify_material(
 ) -> PartMaterial:
     """C_micro, μ_c and constant curvature moduli. Without `simulations`, the measurements alone are fitted.
 
-    `starts` applies with measurements; the simulations alone have one minimum.
+    `starts` applies with measurements; the simulations' minima fit about equally well, so one start will do.
     """
     C_macro = solver.C_macro
     identifier = Identifier(
