@@ -1,20 +1,17 @@
-"""The reference parts; tests/data/README.md names their source."""
-
-import json
-from pathlib import Path
+"""The material of the reference parts, and a part's mirror image."""
 
 import numpy as np
 
 import rmm
+from references import EDGE, PARTS
 from rmm.parts.part import Force, Grip, Part
 
-REFERENCE = json.loads((Path(__file__).parent / "data" / "parts.json").read_text())
 #: The reference's material. Its C_macro is the converged one of the paper's cell, from `homogenize` at size 1/14.
 MATERIAL = rmm.Material(
     1e9 * rmm.cubic(17.603, 15.1245, 9.965),
-    1e9 * np.array(REFERENCE["material"]["C_micro_GPa"]),
-    1e9 * REFERENCE["material"]["curvature_GPa_cells2"] * 0.019**2,
-    1e9 * REFERENCE["material"]["mu_c_GPa"],
+    1e9 * np.array(PARTS["material"]["C_micro_GPa"]),
+    1e9 * PARTS["material"]["curvature_GPa_cells2"] * EDGE**2,
+    1e9 * PARTS["material"]["mu_c_GPa"],
 )
 
 

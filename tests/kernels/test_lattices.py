@@ -1,6 +1,5 @@
 """Named patterns and reference lattices, and their refinement."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +8,11 @@ from numpy.testing import assert_allclose
 
 import rmm
 from cells import PATTERNS, SOLID, C_macro, built, failing
-from references import DATA
+from references import LATTICES
 from rmm.geometry import patterns
 from rmm.micro import micro_choices
 from rmm.resolved.refinement import refine_windows
 from rmm.tensors import relative_distance, relative_eigenvalues
-
-LATTICES = json.loads((DATA / "lattices.json").read_text())
 
 
 @pytest.mark.parametrize("name", LATTICES)

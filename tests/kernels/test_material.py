@@ -5,14 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rmm
-from parts import REFERENCE
+from references import PAPER_CELL, PARTS
 from rmm.identification.model import Model
 from rmm.identification.parameters import Parameters
 from rmm.parts.standard import FITTED, UNSEEN
 from rmm.parts.verdict import judge
 
-STIFF, SOFT = rmm.isotropic(70e9, 0.333), rmm.isotropic(3.5e9, 0.333)
-PAPER = rmm.Cell(0.019, STIFF, [rmm.Inclusion(rmm.circle(0.012), SOFT)])
+STIFF, SOFT = PAPER_CELL.tensors()
 
 
 def rough(matrix, *inclusions):
@@ -27,7 +26,7 @@ def identified(cell):
 
 @pytest.fixture(scope="module")
 def paper():
-    return identified(PAPER)
+    return identified(PAPER_CELL)
 
 
 def test_the_papers_material_carries_over_to_the_unseen_parts(paper):
@@ -40,7 +39,7 @@ def test_the_papers_material_carries_over_to_the_unseen_parts(paper):
 
 
 def test_the_classical_misfits_are_those_of_the_reference(paper):
-    energies = REFERENCE["energy_J_per_m"]
+    energies = PARTS["energy_J_per_m"]
     expected = [
         np.divide(energies[name]["classical"], energies[name]["resolved"])[1:] for name in paper[1].tests[1:]
     ]

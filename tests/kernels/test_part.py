@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from parts import REFERENCE
+from references import PARTS
 from rmm.errors import InputError
 from rmm.parts.part import Force, Grip, Part
 from rmm.parts.standard import STANDARD_PARTS
@@ -19,7 +19,7 @@ def test_standard_parts_are_those_of_the_reference():
             [Grip(grip["from"], grip["to"], grip["u"]) for grip in part["grips"]],
             holes=part.get("holes", ()),
         )
-        for name, part in REFERENCE["parts"].items()
+        for name, part in PARTS["parts"].items()
     }
     assert expected == STANDARD_PARTS
 
@@ -64,7 +64,7 @@ def test_a_slanted_stretch_acts_on_the_steps_below_it():
     ]
 
 
-@settings(max_examples=30, derandomize=True, deadline=None)
+@settings(max_examples=30)
 @given(st.integers(3, 9), st.integers(2, 5), st.integers(2, 9))
 def test_turning_a_part_turns_its_tiles_and_stretches(length, low, high):
     grips = [Grip((0, 0), (length, 0), (0, 0))]

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rmm
-from parts import MATERIAL, REFERENCE, mirrored
+from parts import MATERIAL, mirrored
+from references import EDGE, PARTS
 from rmm.continuum.material import classical_material
 from rmm.errors import SolveError
 from rmm.parts import grids
@@ -13,7 +14,6 @@ from rmm.parts.continuum import ContinuumPart, solve_continuum
 from rmm.parts.part import Force, Grip, Part
 from rmm.parts.standard import STANDARD_PARTS
 
-EDGE = 0.019
 SKEWED = 1e9 * np.array([[50, 15, 4], [15, 30, -3], [4, -3, 10.0]])
 ANISOTROPIC = rmm.Material(
     SKEWED, SKEWED + 1e9 * np.array([[60, 5, 0], [5, 20, 2], [0, 2, 15]]), [4e9, 1e9], 2e10
@@ -34,8 +34,8 @@ def plate(scale):
 
 @pytest.mark.parametrize("name", STANDARD_PARTS)
 def test_energies_agree_with_the_reference(name):
-    expected, part = REFERENCE["energy_J_per_m"][name], STANDARD_PARTS[name]
-    found = [solve_continuum(part.scaled(k), MATERIAL, EDGE).energy for k in REFERENCE["scales"]]
+    expected, part = PARTS["energy_J_per_m"][name], STANDARD_PARTS[name]
+    found = [solve_continuum(part.scaled(k), MATERIAL, EDGE).energy for k in PARTS["scales"]]
     assert_allclose(found, expected["micromorphic"], rtol=1e-3)
     classical = solve_continuum(part, classical_material(MATERIAL.C_macro), EDGE)
     assert_allclose(classical.energy, expected["classical"], rtol=1e-3)

@@ -1,6 +1,5 @@
 """Resolved parts against a plain assembled solve, references and invariants."""
 
-import json
 from dataclasses import replace
 from functools import cache
 
@@ -11,15 +10,15 @@ from numpy.testing import assert_allclose
 
 import rmm
 from assembled import CELLS, SOLID, Assembled
-from references import DATA, PAPER_CELL
+from parts import mirrored
+from references import PAPER_CELL, PARTS
 from rmm.geometry.grading import graded
 from rmm.parts import resolved_fields
 from rmm.parts.resolved import resolve_part
 from rmm.parts.standard import STANDARD_PARTS
 from rmm.resolved.homogenization import phase_fractions
 
-# Independent NGSolve models; see data/README.md.
-ENERGIES = json.loads((DATA / "parts.json").read_text())["energy_J_per_m"]
+ENERGIES = PARTS["energy_J_per_m"]
 HOOK = rmm.Part(
     [(0, 0), (4, 0), (4, 1), (3, 1), (3, 3), (0, 3)],
     [rmm.Grip((0, 3), (2.3, 3), (0, 0)), rmm.Grip((4, 0), (4, 1), (0.002, None))],
@@ -75,7 +74,7 @@ def test_part_turned_or_mirrored_with_its_cell_keeps_its_energy(turn):
     matrix, voigt = (np.array([[0, 1], [-1, 0]]), [1, 0, 2]) if turn else (np.diag([-1, 1]), [0, 1, 2])
     tensors = mesh.tensors[:, voigt][:, :, voigt] * np.outer([1, 1, -1], [1, 1, -1])
     moved = rmm.Lattice(replace(mesh, points=mesh.points @ matrix, tensors=tensors), 0)
-    part = HOOK.turned() if turn else HOOK._mapped(*[lambda x, y: (-x, y)] * 2)
+    part = HOOK.turned() if turn else mirrored(HOOK)
     # The grading cuts triangles in another order, which changes the mesh a little.
     assert_allclose(
         resolve_part(moved, part, 1.0).energy, resolve_part(rmm.Lattice(mesh, 0), HOOK, 1.0).energy, rtol=3e-4

@@ -1,6 +1,5 @@
 """The size law against references, closed forms and resolved beams."""
 
-import json
 from dataclasses import replace
 from functools import cache
 
@@ -12,15 +11,12 @@ from numpy.testing import assert_allclose
 
 import rmm
 from assembled import SOLID
-from references import DATA, PAPER_CELL
+from cells import built
+from references import LATTICES, PAPER_CELL
 from rmm.labels import LAWS
 from rmm.strips import law as law_module
 from rmm.strips.cuts import reverses
 from rmm.strips.sections import strip_ratio
-from rmm_workflow.study.cell import CellSection
-
-# Independent NGSolve models; see data/README.md.
-LATTICES = json.loads((DATA / "lattices.json").read_text())
 
 
 def law_of(cell, direction="x", size=1 / 6, **options):
@@ -34,8 +30,7 @@ def paper_lattice():
 
 @pytest.mark.parametrize("name", LATTICES)
 def test_strips_and_law_match_the_reference(name):
-    study, sizes = LATTICES[name]["study"], LATTICES[name]["n"]
-    cell = CellSection.model_validate(study["cell"]).build(study.get("plane", "strain"))
+    cell, sizes = built(LATTICES[name]["study"]), LATTICES[name]["n"]
     law = rmm.size_law(rmm.Lattice(rmm.refine_cell(cell).fine), sizes=sizes)
     for load, expected in LATTICES[name]["strip_ratio_x"].items():
         assert_allclose(law.strip_ratio(load, sizes), expected, rtol=3e-3)

@@ -6,7 +6,7 @@ import yaml
 from numpy.testing import assert_allclose
 
 import rmm
-from cells import CONSTANTS, PATTERNS, failing
+from cells import CONSTANTS, PATTERNS, built, failing
 from references import DATA
 from rmm.geometry import patterns
 from rmm_workflow.study.cell import CellSection
@@ -128,5 +128,4 @@ def test_documented_cells_hold_together():
     blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/cells.md").read_text(encoding="utf-8"), re.DOTALL)
     assert len(blocks) >= 3
     for study in map(yaml.safe_load, blocks):
-        cell = CellSection.model_validate(study["cell"]).build(study.get("plane", "strain"))
-        assert 0 < rmm.relative_density(rmm.mesh_cell(cell, 0.4)) < 1.000001
+        assert 0 < rmm.relative_density(rmm.mesh_cell(built(study), 0.4)) < 1.000001

@@ -12,9 +12,9 @@ import yaml
 from numpy.testing import assert_allclose
 
 import rmm
+from cells import built
 from pages import EXAMPLES, Report, blocks, example, report
 from rmm.geometry.patterns import PATTERNS
-from rmm_workflow.study.cell import CellSection
 from runs import BIN, COARSE, ROOT, execute, jobs, result, snakemake
 
 GALLERY = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
@@ -53,7 +53,7 @@ def test_readme_study_is_the_perforated_plate(tmp_path):
 def test_gallery_shows_each_patterns_study_and_its_law(name):
     entry, study = GALLERY.partition(f"## {name}\n")[2], example(f"gallery/{name}")
     assert yaml.safe_load(re.search(r"```yaml\n(.*?)```", entry, re.DOTALL)[1]) == study
-    cell = CellSection.model_validate(study["cell"]).build(study["plane"], None)
+    cell = built(study)
     law = rmm.size_law(rmm.Lattice(rmm.mesh_cell(cell), 0.003), "x", 0.02)
     # One unrefined mesh against the converged figures on the page.
     assert_allclose(law.coefficients("bending")[1:], printed_coefficients(entry), rtol=0.05, atol=0.02)

@@ -6,7 +6,7 @@ import yaml
 from numpy.testing import assert_allclose
 
 import rmm
-from parts import REFERENCE
+from references import PARTS
 from rmm.parts.continuum import solve_continuum
 from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.storage import store
@@ -19,8 +19,8 @@ HOOK = {
     "grips": [{"from": [0, 3], "to": [1, 3], "u": [0, 0]}],
     "forces": [{"from": [3, 1], "to": [4, 1], "force": [0, "-1 N/mm"]}],
 }
-PARTS = {"my hook/1": HOOK, "punch": REFERENCE["parts"]["punch"] | {"scales": [2]}}
-STUDY = small_study(parts=PARTS, identification={"starts": 1, "measurements": "lab.csv"})
+OWN_PARTS = {"my hook/1": HOOK, "punch": PARTS["parts"]["punch"] | {"scales": [2]}}
+STUDY = small_study(parts=OWN_PARTS, identification={"starts": 1, "measurements": "lab.csv"})
 TARGET = "results/small/parts.nc"
 
 
@@ -34,7 +34,7 @@ def folder(tmp_path_factory):
 
 def test_each_part_is_solved_three_ways_with_the_stored_material(folder):
     parts, material = result(folder, "parts"), result(folder, "material")
-    punch, expected = parts.sel(part="punch", scale=2), REFERENCE["energy_J_per_m"]["punch"]
+    punch, expected = parts.sel(part="punch", scale=2), PARTS["energy_J_per_m"]["punch"]
     assert_allclose(punch.energy[:2], [expected["resolved"][1], expected["classical"][1]], rtol=0.01)
     stored = rmm.Material(
         result(folder, "macro").C_macro.values,
@@ -73,7 +73,7 @@ def test_rows_that_name_parts_enter_the_material(folder):
 
 
 def test_a_new_scale_resolves_only_itself(folder):
-    study = STUDY | {"parts": PARTS | {"punch": PARTS["punch"] | {"scales": [2, 3]}}}
+    study = STUDY | {"parts": OWN_PARTS | {"punch": OWN_PARTS["punch"] | {"scales": [2, 3]}}}
     assert jobs(snakemake(folder, TARGET, "-n", study=study)) == {"solve_part": 1, "compare_parts": 1}
 
 
@@ -110,7 +110,7 @@ def test_a_sweep_can_stop_at_the_material(tmp_path):
 def test_without_a_material_the_other_two_models_are_kept(folder, tmp_path):
     failed = result(folder, "material").assign(mu_c=np.nan, status="the fit did not converge")
     inputs = result(folder, "mesh"), result(folder, "macro"), failed, [result(folder, "cache/part_punch_2")]
-    store.save(compare_parts(*inputs, {"punch": PARTS["punch"]}, 0.05), tmp_path / "parts.nc", {})
+    store.save(compare_parts(*inputs, {"punch": OWN_PARTS["punch"]}, 0.05), tmp_path / "parts.nc", {})
     parts = store.load(tmp_path / "parts.nc").squeeze(["part", "scale"])
     assert list(parts.energy.notnull()) == [True, True, False]
     assert parts.reason[2] == "no material was identified: the fit did not converge"
