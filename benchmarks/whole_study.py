@@ -99,8 +99,3 @@ def _difference(first: Path, second: Path) -> float:
             if a[k].dtype.kind == "f" and a[k].any()
         ]
     return float(np.nanmax(differences))
-
-
-if __name__ == "__main__":
-    for line in whole_study():
-        print(line, flush=True)
