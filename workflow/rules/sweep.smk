@@ -25,5 +25,6 @@ rule draw_sweep:
         PLAN.path("sweep.csv"),
         update(directory(PLAN.path("sweep"))),
     localrule: True
+    threads: 2
     run:
         PLAN.run(rule, wildcards, threads)
