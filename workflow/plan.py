@@ -1,5 +1,7 @@
 """A validated study as the rules see it. docs/extending.md shows how a rule uses it."""
 
+import atexit
+import gc
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -100,6 +102,9 @@ class Plan:
             host.name_outputs_inside(rules[name], call.targets)
         if call.leads and call.computes and call.local and not host.is_module:
             terminal.shorten()
+            host.lift_default_rate_limit()
+            # At its exit Python would search all of Snakemake's objects for garbage, for half a second.
+            atexit.register(gc.freeze)
         if self.study.sweep:
             host.keep_going()
         redrawing = call.targets == [rules["regenerate-figures"].name]

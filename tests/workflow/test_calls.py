@@ -95,3 +95,9 @@ def test_fingerprints_follow_lazy_imports():
 def test_version_is_the_projects():
     version = re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[1]
     assert execute([BIN / "rmm", "--version"]) == f"rmm {version}\n"
+
+
+@pytest.mark.parametrize(("options", "limits"), [([], []), (["--max-jobs-per-timespan", "7/1s"], ["7"])])
+def test_local_run_has_no_rate_limit_but_the_users_own(tmp_path, options, limits):
+    output = snakemake(tmp_path, "results/small/mesh.nc", "--verbose", *options, study=small_study())
+    assert re.findall(r"Submitting maximum (\d+) job", output) == limits

@@ -80,6 +80,15 @@ class Host:
     def limit_memory(self, megabytes: int) -> None:
         self._workflow.register_resource("mem_mb", megabytes)
 
+    def lift_default_rate_limit(self) -> None:
+        """Snakemake's 100 jobs a second leave a timer running, for which it then waits a second at its end."""
+        settings = self._workflow.scheduling_settings
+        if (limit := settings and settings.max_jobs_per_timespan) and (limit.max_jobs, limit.timespan) == (
+            100,
+            1,
+        ):
+            settings.max_jobs_per_timespan = None
+
     def keep_going(self) -> None:
         if self._workflow.execution_settings and not self.is_module:
             self._workflow.execution_settings.keep_going = True
