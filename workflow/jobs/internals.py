@@ -83,10 +83,8 @@ class Host:
     def lift_default_rate_limit(self) -> None:
         """Snakemake's 100 jobs a second leave a timer running, for which it then waits a second at its end."""
         settings = self._workflow.scheduling_settings
-        if (limit := settings and settings.max_jobs_per_timespan) and (limit.max_jobs, limit.timespan) == (
-            100,
-            1,
-        ):
+        limit = settings.max_jobs_per_timespan if settings else None
+        if limit and limit.max_jobs == 100 and limit.timespan == 1:
             settings.max_jobs_per_timespan = None
 
     def keep_going(self) -> None:
