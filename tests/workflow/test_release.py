@@ -48,6 +48,20 @@ def test_results_of_format_1_open_whole_and_redraw(tmp_path):
     assert "Against the paper" in (folder / "report.html").read_text(encoding="utf-8")
 
 
+def test_results_with_a_part_open_whole_and_redraw(tmp_path):
+    folder = shutil.copytree(DATA / "format_1_parts", tmp_path / "results" / "format_1_parts")
+    stored = {path: path.read_bytes() for path in folder.glob("*.nc")}
+    for path in stored:
+        assert set(store.load(path).variables) >= set(xr.load_dataset(path).variables)
+    snakemake(tmp_path, "regenerate-figures", study=yaml.safe_load((folder / "study.yaml").read_text()))
+    assert all(path.read_bytes() == content for path, content in stored.items())
+    # The figures that f664ad7 printed for this study.
+    summary = " ".join((folder / "summary.txt").read_text(encoding="utf-8").split())
+    assert "D/D_macro = 1 − 0.180/n + 0.80/n² − 0.021/n³" in summary
+    assert "about 1.3 % in a part's energy" in summary
+    assert "misses the energy by +9.6 %" in summary
+
+
 def test_our_reader_agrees_with_xarrays(tmp_path):
     odd = xr.Dataset(
         {
