@@ -9,9 +9,9 @@ from typing import Any
 
 _HOMES = {
     "errors": ["RmmError"],
-    "tensors": ["isotropic", "cubic", "bending_modulus", "elastic_tensor"],
-    "symmetry": ["detect_symmetry"],
-    "loewner": ["loewner_bound"],
+    "tensors.voigt": ["isotropic", "cubic", "bending_modulus", "elastic_tensor"],
+    "tensors.symmetry": ["detect_symmetry"],
+    "tensors.loewner": ["loewner_bound"],
     "geometry.shapes": ["circle", "ellipse", "rectangle", "cross", "polygon", "strut"],
     "geometry.patterns": [
         "honeycomb",
@@ -23,7 +23,7 @@ _HOMES = {
         "rotating_squares",
         "perforated",
     ],
-    "engineering": ["orthotropic", "anisotropic", "engineering_constants", "young_modulus"],
+    "tensors.engineering": ["orthotropic", "anisotropic", "engineering_constants", "young_modulus"],
     "geometry.regions": ["phase_regions"],
     "geometry.cell": ["Cell", "Inclusion"],
     "geometry.msh": ["read_msh", "read_mesh"],

@@ -13,7 +13,8 @@ from rmm.continuum.material import CURL, Material, admits, classical_material, s
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.errors import RmmError
 from rmm.labels import Scaling
-from rmm.tensors import Array, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import shear_modulus
 
 SizeEffect = Literal["stiffer", "softer", "none"]
 _LOG_RANGE = (-25.0, 25.0)

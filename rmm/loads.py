@@ -7,7 +7,8 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.labels import ALL_LOADS
-from rmm.tensors import Array, bending_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import bending_modulus
 
 #: The loads whose fields a study stores.
 FIELD_LOADS = ("rotation", "cantilever")

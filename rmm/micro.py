@@ -7,10 +7,11 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.geometry.mesh import Mesh
-from rmm.loewner import loewner_bound
-from rmm.modes import energy_ratios
-from rmm.symmetry import Symmetry, symmetrised
-from rmm.tensors import Array, coincide, elastic_tensor, is_above, relative_distance, relative_eigenvalues
+from rmm.tensors import Array
+from rmm.tensors.loewner import loewner_bound
+from rmm.tensors.modes import energy_ratios
+from rmm.tensors.symmetry import Symmetry, symmetrised
+from rmm.tensors.voigt import coincide, elastic_tensor, is_above, relative_distance, relative_eigenvalues
 
 _COSSERAT_FACTOR = 1000
 

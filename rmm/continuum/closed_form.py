@@ -3,7 +3,8 @@
 import numpy as np
 
 from rmm.continuum.material import Material
-from rmm.tensors import Array, bending_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import bending_modulus
 
 
 def layer_thickness(material: Material) -> float:

@@ -8,7 +8,8 @@ import numpy as np
 from rmm.continuum.material import admits, classical_material, sized_material
 from rmm.continuum.refinement import sweep_with_gaps
 from rmm.continuum.specimens import ContinuumBeam
-from rmm.tensors import Array, coincide, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import coincide, shear_modulus
 
 LOADS, END_COUPLINGS = ["rotation", "moment"], ["both", "left", "right", "none"]
 

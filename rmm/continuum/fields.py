@@ -8,7 +8,8 @@ import skfem
 from rmm.continuum.material import CURL, SYM_P, SYM_Q, Material, sized_material
 from rmm.continuum.space import Space
 from rmm.continuum.specimens import ContinuumBeam
-from rmm.tensors import Array, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import shear_modulus
 
 #: L_c/l of the paper's 1000 m and 19 mm: the limit of a large L_c for any cell.
 COSSERAT_LENGTH = 1000 / 0.019

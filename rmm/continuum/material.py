@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from rmm.errors import InputError
 from rmm.labels import Scaling
-from rmm.tensors import Array, elastic_tensor, is_above, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import elastic_tensor, is_above, shear_modulus
 
 # Where each part stands among the nine generalised strains (sym Q, sym P, skew Q, Curl Q).
 SYM_Q, SYM_P, SKEW, CURL = slice(0, 3), slice(3, 6), 6, slice(7, 9)

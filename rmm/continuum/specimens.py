@@ -23,8 +23,8 @@ from rmm.continuum.mirrors import MirroredProblem, Sector
 from rmm.continuum.problem import Problem
 from rmm.errors import InputError
 from rmm.loads import check_load, flexural_rigidity, macro_stiffness
-from rmm.modes import cluster_modes, homogeneous_energies, mode_displacements
 from rmm.tensors import Array
+from rmm.tensors.modes import cluster_modes, homogeneous_energies, mode_displacements
 
 _THIN_LAYER = 2e-4
 # For each of a mode's nine amplitudes, the component of u that is odd in x and the one that is odd in y.

@@ -7,7 +7,8 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.geometry.shapes import Shape
-from rmm.tensors import Array, Indices, check_tensor
+from rmm.tensors import Array, Indices
+from rmm.tensors.voigt import check_tensor
 
 #: Outlines closer than this, in cell heights, touch.
 TOUCHING = 4e-6

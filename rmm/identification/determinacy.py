@@ -7,8 +7,8 @@ import numpy as np
 from rmm.identification.fit import Fit
 from rmm.identification.parameters import SCALARS, Coordinates, matrix_function
 from rmm.identification.quantities import SPLIT_IS_OPEN, has_lame_constants, quantities
-from rmm.symmetry import MANDEL
 from rmm.tensors import Array
+from rmm.tensors.symmetry import MANDEL
 
 #: A quantity whose standard error exceeds this share of its size is free.
 FREE = 0.5

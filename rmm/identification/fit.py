@@ -11,8 +11,8 @@ from scipy.special import chdtri
 from rmm.identification.model import Model
 from rmm.identification.observations import Observation
 from rmm.identification.parameters import Coordinates, Parameters, matrix_derivative, matrix_function
-from rmm.symmetry import MANDEL
 from rmm.tensors import Array
+from rmm.tensors.symmetry import MANDEL
 
 #: The relative uncertainty of an observation that states none, where its scatter cannot be estimated.
 DEFAULT_UNCERTAINTY = 0.01

@@ -14,8 +14,8 @@ from rmm.identification.observations import Observation
 from rmm.identification.parameters import Coordinates, Parameters
 from rmm.identification.quantities import ENTRIES, quantities
 from rmm.labels import Scaling
-from rmm.symmetry import detect_symmetry
 from rmm.tensors import Array
+from rmm.tensors.symmetry import detect_symmetry
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.labels import ALL_LOADS
-from rmm.modes import cluster_modes
 from rmm.parts.part import Part
 from rmm.parts.standard import TESTS
 from rmm.tensors import Array
+from rmm.tensors.modes import cluster_modes
 
 CLUSTER_MODES = list(cluster_modes(np.eye(3)))
 

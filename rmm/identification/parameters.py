@@ -8,9 +8,10 @@ from scipy.special import expit
 
 from rmm.continuum.material import Material, classical_material
 from rmm.errors import InputError
-from rmm.loewner import loewner_bound
-from rmm.symmetry import MANDEL, Symmetry
-from rmm.tensors import Array, is_above, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.loewner import loewner_bound
+from rmm.tensors.symmetry import MANDEL, Symmetry
+from rmm.tensors.voigt import is_above, shear_modulus
 
 Function = Callable[[Array], Array]
 DERIVATIVES = 12

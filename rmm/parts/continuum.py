@@ -18,7 +18,6 @@ from rmm.errors import SolveError
 from rmm.parts.footprint import CLOSE, Piece
 from rmm.parts.grids import PartGrid
 from rmm.parts.part import Part
-from rmm.resolved.stresses import von_mises_factors
 from rmm.tensors import Array, Indices
 
 ENERGY_DENSITY = (
@@ -146,11 +145,6 @@ def solve_continuum(
             finer = solve(level)
             fine = replace(finer, error=abs(finer.energy - fine.energy))
     return replace(fine, fields=_enlarged(fine.fields, edge)) if fine.fields else fine
-
-
-def in_plane_von_mises(stress: Array) -> Array:
-    """A plane continuum does not tell σ33, which counts as zero."""
-    return np.linalg.norm(stress @ von_mises_factors(np.eye(3)[None], "stress")[0].T, axis=-1)
 
 
 def _enlarged(fields: ContinuumFields, edge: float) -> ContinuumFields:

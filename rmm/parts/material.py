@@ -16,8 +16,8 @@ from rmm.parts.solver import PartSolver
 from rmm.parts.standard import FITTED, FITTED_SIZES, TESTS, TURNED, UNSEEN
 from rmm.parts.trials import Trials
 from rmm.parts.verdict import Verdict, judge
-from rmm.symmetry import detect_symmetry
 from rmm.tensors import Array
+from rmm.tensors.symmetry import detect_symmetry
 
 #: Larger unseen parts would cost more than the rest of the study.
 LARGEST_SIZE = 20

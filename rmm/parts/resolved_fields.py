@@ -10,8 +10,9 @@ from rmm.labels import Plane
 from rmm.resolved.actions import Action, monomials
 from rmm.resolved.fields import MOST_TRIANGLES, ResolvedFields, tile_fields
 from rmm.resolved.singularities import is_singular
-from rmm.resolved.stresses import Peaks, von_mises_factors
+from rmm.resolved.stresses import Peaks
 from rmm.tensors import Array
+from rmm.tensors.von_mises import von_mises_factors
 
 # A tile as two quadratic triangles.
 _HALVES = (

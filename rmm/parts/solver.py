@@ -13,8 +13,8 @@ from rmm.parts.resolved import ResolvedPart, resolve_part
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.lattice import MODE_SHARE, Lattice
 from rmm.resolved.refinement import MeshPair
-from rmm.symmetry import symmetrised
 from rmm.tensors import Array
+from rmm.tensors.symmetry import symmetrised
 
 
 @dataclass(frozen=True, eq=False)

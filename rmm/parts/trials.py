@@ -12,7 +12,8 @@ from rmm.parts.solver import PartSolver
 from rmm.parts.standard import FITTED_SIZES, TESTS, TURNED, UNSEEN
 from rmm.resolved.homogenization import voigt_reuss_bounds
 from rmm.strips.sections import strip_ratio
-from rmm.tensors import Array, coincide
+from rmm.tensors import Array
+from rmm.tensors.voigt import coincide
 
 
 @dataclass(frozen=True)

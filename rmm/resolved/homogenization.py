@@ -7,14 +7,14 @@ from scipy import sparse
 
 from rmm.geometry.mesh import Mesh, periodic_unknowns
 from rmm.linalg import extension, factor_sparse
-from rmm.modes import mode_displacements
 from rmm.resolved.elasticity import Elements
 from rmm.tensors import Array, Mask
+from rmm.tensors.modes import mode_displacements
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Displacements `u`, a column for each mode of `rmm.modes`, and twice the energy as a form of the modes."""
+    """Displacements `u`, a column for each mode of `rmm.tensors.modes`, and twice the energy as a form of the modes."""
 
     u: Array
     energies: Array

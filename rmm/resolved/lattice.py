@@ -11,7 +11,6 @@ from rmm.errors import InputError
 from rmm.geometry.grading import graded
 from rmm.geometry.mesh import Mesh
 from rmm.memory import TooLarge
-from rmm.modes import mode_displacements
 from rmm.resolved.actions import clamp, monomials, shift_polynomial, side_of
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout
@@ -20,6 +19,7 @@ from rmm.resolved.solver import Solution
 from rmm.resolved.tile_set import TileSet
 from rmm.resolved.training import train
 from rmm.tensors import Array
+from rmm.tensors.modes import mode_displacements
 
 Result = TypeVar("Result")
 #: The share of a study's tolerance that the edge modes may take.
@@ -88,7 +88,7 @@ class Lattice:
         return settled
 
     def clamped(self, columns: int, rows: int, judged: Callable[[Array], Array]) -> Settled[Array]:
-        """Twice the energy with the whole boundary on a mode of `rmm.modes` about the centre, as a 9 × 9 form.
+        """Twice the energy with the whole boundary on a mode of `rmm.tensors.modes` about the centre, as a 9 × 9 form.
 
         It gets as many edge modes as the `judged` numbers need.
         """

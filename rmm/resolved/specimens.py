@@ -8,11 +8,11 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.loads import check_load, macro_stiffness
-from rmm.modes import energy_ratios
 from rmm.resolved.beams import Beam, Response
 from rmm.resolved.lattice import Lattice, NoLoadPath, Settled
 from rmm.resolved.leaves import Level
 from rmm.tensors import Array
+from rmm.tensors.modes import energy_ratios
 
 BENDING_LOADS = ("rotation", "moment")
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmm.engineering import isotropic_constants
 from rmm.labels import Plane
 from rmm.resolved.solver import TileStates
 from rmm.tensors import Array, Indices
+from rmm.tensors.von_mises import von_mises_factors
 
 # So many stresses are held at once.
 _CHUNK = 300_000
@@ -22,18 +22,6 @@ class Peaks:
     stress: Array
     triangles: Indices
     vertices: Indices
-
-
-def von_mises_factors(tensors: Array, plane: Plane) -> Array:
-    """For each tensor the matrix F with σ_vM = |F·σ|.
-
-    In plane strain σ33 = ν·(σ11 + σ22). A plane tensor that is not isotropic does not tell σ33, which counts as zero.
-    """
-    solids = [isotropic_constants(C, plane) if plane == "strain" and C.any() else None for C in tensors]
-    nu = np.array([constants[1] if constants else 0.0 for constants in solids])
-    factors = np.tile(np.sqrt(3) * np.array([[0, 0, 0], [0.5, -0.5, 0], [0, 0, 1]]), (len(tensors), 1, 1))
-    factors[:, 0, :2] = 0.5 - nu[:, None]
-    return factors
 
 
 def tile_peaks(group: TileStates, plane: Plane) -> Peaks:

@@ -8,9 +8,9 @@ from rmm.geometry.connectivity import Connectivity
 from rmm.geometry.mesh import Mesh, periodic_unknowns
 from rmm.geometry.tiles import Tiling
 from rmm.linalg import solve_dense
-from rmm.modes import mode_displacements
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.tensors import Array
+from rmm.tensors.modes import mode_displacements
 
 
 class TileSet:

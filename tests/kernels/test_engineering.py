@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 
 import rmm
 from cells import C_macro
-from rmm.engineering import isotropic_constants
-from rmm.tensors import relative_distance
+from rmm.tensors.engineering import isotropic_constants
+from rmm.tensors.voigt import relative_distance
 
 PRINTED = {"E1": 3.2, "E2": 1.6, "nu12": 0.33, "G12": 0.7}
 

@@ -10,7 +10,7 @@ import rmm
 from cells import C_macro, mesh_window, window_tensor
 from references import PAPER_CELL, SLOT
 from rmm.resolved.homogenization import voigt_reuss_bounds
-from rmm.tensors import relative_distance, relative_eigenvalues
+from rmm.tensors.voigt import relative_distance, relative_eigenvalues
 
 SOLID, SOFT = rmm.isotropic(1, 0.3), rmm.isotropic(0.05, 0.2)
 

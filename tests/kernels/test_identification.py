@@ -12,11 +12,11 @@ from rmm.identification.measured import Homogenized
 from rmm.identification.model import Model
 from rmm.identification.observations import simulated
 from rmm.identification.parameters import Coordinates, Parameters
-from rmm.modes import cluster_modes
 from rmm.parts.part import Force, Grip, Part
 from rmm.parts.standard import TESTS, UNSEEN
-from rmm.symmetry import Symmetry
-from rmm.tensors import relative_eigenvalues
+from rmm.tensors.modes import cluster_modes
+from rmm.tensors.symmetry import Symmetry
+from rmm.tensors.voigt import relative_eigenvalues
 
 ORTHOTROPIC = 1e9 * np.array([[50, 15, 0], [15, 30, 0], [0, 0, 10.0]])
 CASES = {

@@ -12,7 +12,7 @@ from references import LATTICES
 from rmm.geometry import patterns
 from rmm.micro import micro_choices
 from rmm.resolved.refinement import refine_windows
-from rmm.tensors import relative_distance, relative_eigenvalues
+from rmm.tensors.voigt import relative_distance, relative_eigenvalues
 
 
 @pytest.mark.parametrize("name", LATTICES)

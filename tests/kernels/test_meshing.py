@@ -21,7 +21,7 @@ from rmm.geometry.mesh import label_points
 from rmm.geometry.tiles import Tiling
 from rmm.labels import WindowName
 from rmm.resolved.homogenization import matrix_tensor, phase_fractions, voigt_reuss_bounds
-from rmm.tensors import relative_distance
+from rmm.tensors.voigt import relative_distance
 
 
 def assert_sound(cell, mesh):

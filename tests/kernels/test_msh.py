@@ -12,7 +12,7 @@ from references import DATA
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.outlines import MOST_SIDES
 from rmm.geometry.msh import read_mesh
-from rmm.tensors import relative_distance
+from rmm.tensors.voigt import relative_distance
 
 pytestmark = pytest.mark.filterwarnings("error::rmm.geometry.drawing.DrawingWarning")
 LAYERS = np.pad(np.pad([[3]], 1, constant_values=2), 1, constant_values=1)

@@ -11,7 +11,7 @@ from drawings import SOFT, SOLID, STIFF, disc, filled, paint, sides, stiffness
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.outlines import MOST_SIDES
 from rmm.geometry.picture import read_image
-from rmm.tensors import relative_distance
+from rmm.tensors.voigt import relative_distance
 
 pytestmark = pytest.mark.filterwarnings(
     "error::rmm.geometry.drawing.DrawingWarning", "ignore:The cell is .* pixels", "ignore:Specks"

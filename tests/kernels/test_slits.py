@@ -10,7 +10,7 @@ from drawings import SOFT, SOLID, filled, grid, saved, sides, stiffness
 from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.drawing.slits import SLIT_WIDTH
 from rmm.geometry.msh import read_mesh
-from rmm.tensors import relative_distance
+from rmm.tensors.voigt import relative_distance
 
 PLAIN = np.ones((10, 10), dtype=int)
 CORED = np.pad(np.full((4, 4), 2), 3, constant_values=1)

@@ -12,8 +12,8 @@ from assembled import CELLS, SOLID, Assembled
 from references import PAPER_CELL, RESOLVED
 from rmm.labels import ALL_LOADS, LOADS
 from rmm.linalg import check_residual, solve_dense
-from rmm.modes import mode_displacements
 from rmm.resolved.fields import resolved_fields
+from rmm.tensors.modes import mode_displacements
 
 
 @cache

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import rmm
 from references import C_LOEWNER
-from rmm.symmetry import MANDEL
-from rmm.tensors import relative_eigenvalues
+from rmm.tensors.symmetry import MANDEL
+from rmm.tensors.voigt import relative_eigenvalues
 
 seeds = st.integers(0, 10**6)
 

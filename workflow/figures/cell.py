@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
-from rmm.engineering import young_modulus as modulus_along
 from rmm.geometry.shapes import rectangle
-from rmm.modes import cluster_modes, mode_displacements
+from rmm.tensors.engineering import young_modulus as modulus_along
+from rmm.tensors.modes import cluster_modes, mode_displacements
 from rmm_workflow.figures.drawing import Pattern, as_path, draw_cut, draw_mesh, draw_specimens, label_plane
 from rmm_workflow.figures.style import COLOURS, panels, shared_legend
 from rmm_workflow.report.display import modulus_unit

@@ -4,7 +4,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmm.tensors import bending_modulus
+from rmm.tensors.voigt import bending_modulus
 from rmm_workflow.figures.style import (
     ENDS,
     GUIDE,

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmm.tensors import Array, bending_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import bending_modulus
 from rmm_workflow.figures.style import (
     COLOURS,
     GUIDE,

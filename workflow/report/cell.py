@@ -5,14 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm.engineering import engineering_constants, isotropic_constants
 from rmm.identification.quantities import ENTRIES
-from rmm.tensors import (
-    Array,
-    bending_modulus,
-    relative_distance,
-    shear_modulus,
-)
+from rmm.tensors import Array
+from rmm.tensors.engineering import engineering_constants, isotropic_constants
+from rmm.tensors.voigt import bending_modulus, relative_distance, shear_modulus
 from rmm_workflow.report.display import Unit, modulus_unit
 from rmm_workflow.report.formats import Table, in_percent
 from rmm_workflow.storage.results import Results

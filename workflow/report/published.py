@@ -3,7 +3,8 @@
 import numpy as np
 
 from rmm.labels import LOEWNER_WINDOWS
-from rmm.tensors import Array, isotropic, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.voigt import isotropic, shear_modulus
 from rmm_workflow.report.formats import Table, in_percent
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results

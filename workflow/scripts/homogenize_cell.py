@@ -2,7 +2,6 @@
 
 import xarray as xr
 
-from rmm.engineering import engineering_constants
 from rmm.resolved.homogenization import (
     homogenize,
     matrix_tensor,
@@ -10,8 +9,10 @@ from rmm.resolved.homogenization import (
     relative_density,
     voigt_reuss_bounds,
 )
-from rmm.symmetry import symmetrised
-from rmm.tensors import Array, bending_modulus, relative_distance, shear_modulus
+from rmm.tensors import Array
+from rmm.tensors.engineering import engineering_constants
+from rmm.tensors.symmetry import symmetrised
+from rmm.tensors.voigt import bending_modulus, relative_distance, shear_modulus
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, labels, variable, with_error
 

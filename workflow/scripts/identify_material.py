@@ -11,7 +11,7 @@ from rmm.parts import material as kernel
 from rmm.parts.continuum import COUPLING_RULE, ENERGY_DENSITY
 from rmm.parts.material import LARGEST_SIZE, PartMaterial
 from rmm.parts.standard import FITTED_SIZES
-from rmm.tensors import elastic_tensor
+from rmm.tensors.voigt import elastic_tensor
 from rmm_workflow.storage.estimates import estimate_variables, status_of, tensor_variables
 from rmm_workflow.storage.observations import homogenized, measured
 from rmm_workflow.storage.parts import part_solver

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from rmm.modes import cluster_modes
 from rmm.resolved.specimens import cluster_ratios
+from rmm.tensors.modes import cluster_modes
 from rmm_workflow.storage.lattices import lattice_pair
 from rmm_workflow.storage.variables import accuracy_warnings, both, dataset, with_error
 

@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from rmm.identification.identify import Identification
-from rmm.tensors import Array, elastic_tensor
+from rmm.tensors import Array
+from rmm.tensors.voigt import elastic_tensor
 from rmm_workflow.storage.variables import TENSOR, labels, variable
 
 NOT_FITTED = "not fitted"

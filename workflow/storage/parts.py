@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from rmm.continuum.fields import ContinuumFields
-from rmm.parts.continuum import PartSolution, in_plane_von_mises
+from rmm.parts.continuum import PartSolution
 from rmm.parts.resolved_fields import PartFields
 from rmm.parts.solver import PartSolver, ResolvedPair
 from rmm.resolved.refinement import MeshPair
+from rmm.tensors.von_mises import in_plane_von_mises
 from rmm_workflow.storage.meshes import unpack_pair
 from rmm_workflow.storage.variables import labels, variable
 

@@ -4,9 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from rmm.engineering import anisotropic, orthotropic, young_and_poisson
 from rmm.labels import Plane
-from rmm.tensors import Array, isotropic
+from rmm.tensors import Array
+from rmm.tensors.engineering import anisotropic, orthotropic, young_and_poisson
+from rmm.tensors.voigt import isotropic
 from rmm_workflow.study.fields import Angle, Modulus, Number, Section
 
 _ORTHOTROPIC, _THROUGH = ("E1", "E2", "nu12", "G12"), ("E3", "nu13", "nu23")

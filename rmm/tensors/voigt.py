@@ -1,16 +1,10 @@
 """Plane elasticity tensors as 3 × 3 matrices in Voigt order (11, 22, 12), with engineering shear."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from rmm.errors import InputError
 from rmm.labels import Plane
-
-Array = NDArray[Any]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from rmm.tensors import Array
 
 # Relative stiffness differences below this are round-off of the solves that produced the tensors.
 SAME = 1e-7

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rmm.errors import SolveError
-from rmm.symmetry import MANDEL, Symmetry
 from rmm.tensors import Array
+from rmm.tensors.symmetry import MANDEL, Symmetry
 
 
 def loewner_bound(tensors: Sequence[Array] | Array, symmetry: Symmetry | None = None) -> Array:

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from rmm.errors import InputError
 from rmm.labels import Plane
-from rmm.tensors import SAME, Array, check_plane, check_tensor, cubic, relative_distance
+from rmm.tensors import Array
+from rmm.tensors.voigt import SAME, check_plane, check_tensor, cubic, relative_distance
 
 
 def orthotropic(

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmm.tensors import Array, relative_distance
+from rmm.tensors import Array
+from rmm.tensors.voigt import relative_distance
 
 # Voigt to Mandel: there rotations are orthogonal and matrix functions keep the class.
 MANDEL = np.outer([1, 1, np.sqrt(2)], [1, 1, np.sqrt(2)])
