@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.mesh import Mesh
+from rmm.meshing.mesh import Mesh
 from rmm.tensors import Array
 from rmm.tensors.loewner import loewner_bound
 from rmm.tensors.modes import energy_ratios

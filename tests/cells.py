@@ -6,7 +6,7 @@ import yaml
 
 import rmm
 from references import DATA
-from rmm.geometry.meshing import DEFAULT_SIZE, Mesher
+from rmm.meshing.cells import DEFAULT_SIZE, Mesher
 from rmm.resolved.trials import Trial
 from rmm_workflow.study.cell import CellSection
 

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from rmm.geometry.cell import TOUCHING, Window
-from rmm.geometry.mesh import components, wrapped
+from rmm.geometry.points import components, wrapped
 from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Array, Indices
 

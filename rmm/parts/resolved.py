@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.connectivity import largest
 from rmm.labels import Plane
+from rmm.meshing.connectivity import largest
 from rmm.parts.part import Part
 from rmm.parts.resolved_fields import PartFields, is_on_singularity, part_fields
 from rmm.resolved.actions import Action, Piece

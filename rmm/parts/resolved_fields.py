@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmm.geometry.mesh import ON_EDGE
+from rmm.geometry.points import ON_EDGE
 from rmm.labels import Plane
 from rmm.resolved.actions import Action, monomials
 from rmm.resolved.fields import MOST_TRIANGLES, ResolvedFields, tile_fields

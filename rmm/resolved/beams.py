@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmm.geometry.connectivity import largest
 from rmm.loads import flexural_rigidity
+from rmm.meshing.connectivity import largest
 from rmm.resolved.actions import Action, Amplitudes, side_of
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.layout import Layout

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 import skfem
 
-from rmm.geometry.mesh import ON_EDGE, unknowns
-from rmm.geometry.tiles import Tile
+from rmm.geometry.points import ON_EDGE
 from rmm.linalg import extension, half_solve, mirrored
 from rmm.memory import require_memory
+from rmm.meshing.mesh import unknowns
+from rmm.meshing.tiles import Tile
 from rmm.resolved.actions import Action, monomials, rigid_motions
 from rmm.resolved.blocks import without_rigid_stiffness
 from rmm.resolved.costs import tile_bytes

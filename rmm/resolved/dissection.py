@@ -6,8 +6,8 @@ A sparse factorisation would need a solve for each of those unknowns; this costs
 import numpy as np
 from scipy.linalg import blas
 
-from rmm.geometry.mesh import Mesh, unknowns
 from rmm.linalg import half_solve, mirrored
+from rmm.meshing.mesh import Mesh, unknowns
 from rmm.tensors import Array, Indices
 
 _SMALLEST = 48

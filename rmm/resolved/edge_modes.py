@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, eigh, solve_triangular
 
-from rmm.geometry.mesh import unknowns
-from rmm.geometry.tiles import SIDE_ENDS
+from rmm.meshing.mesh import unknowns
+from rmm.meshing.tiles import SIDE_ENDS
 from rmm.resolved.actions import rigid_motions
 from rmm.resolved.tile_set import TileSet
 from rmm.tensors import Array

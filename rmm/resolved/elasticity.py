@@ -5,7 +5,7 @@ import skfem
 from scipy import sparse
 from skfem.quadrature import get_quadrature
 
-from rmm.geometry.mesh import Mesh, unknowns
+from rmm.meshing.mesh import Mesh, unknowns
 from rmm.tensors import Array, Indices
 
 _QUADRATURE = get_quadrature(skfem.ElementTriP2(), 4)

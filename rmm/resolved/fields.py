@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmm.geometry.mesh import Mesh
+from rmm.meshing.mesh import Mesh
 from rmm.resolved.lattice import NoLoadPath
 from rmm.resolved.solver import TileStates
 from rmm.resolved.specimens import Specimen

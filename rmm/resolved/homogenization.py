@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from rmm.geometry.mesh import Mesh, periodic_unknowns
 from rmm.linalg import extension, factor_sparse
+from rmm.meshing.mesh import Mesh, periodic_unknowns
 from rmm.resolved.elasticity import Elements
 from rmm.tensors import Array, Mask
 from rmm.tensors.modes import mode_displacements

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmm.geometry.mesh import Mesh, unknowns
+from rmm.meshing.mesh import Mesh, unknowns
 from rmm.resolved.elasticity import Elements
 from rmm.tensors import Array
 

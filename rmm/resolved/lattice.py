@@ -8,9 +8,9 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.grading import graded
-from rmm.geometry.mesh import Mesh
 from rmm.memory import TooLarge
+from rmm.meshing.grading import graded
+from rmm.meshing.mesh import Mesh
 from rmm.resolved.actions import clamp, monomials, shift_polynomial, side_of
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout

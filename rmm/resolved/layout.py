@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from rmm.geometry.tiles import CORNERS, Tiling
+from rmm.meshing.tiles import CORNERS, Tiling
 from rmm.resolved.actions import Action
 from rmm.tensors import Indices, Mask
 

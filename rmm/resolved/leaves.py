@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import blas
 
-from rmm.geometry.mesh import unknowns
-from rmm.geometry.tiles import CORNERS, SIDE_ENDS
+from rmm.meshing.mesh import unknowns
+from rmm.meshing.tiles import CORNERS, SIDE_ENDS
 from rmm.resolved.actions import Action, Amplitudes, monomials, rigid_motions
 from rmm.resolved.blocks import Block, moved_motions
 from rmm.resolved.condensed_tile import CondensedTile

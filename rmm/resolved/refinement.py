@@ -12,8 +12,8 @@ from functools import partial
 import numpy as np
 
 from rmm.geometry.cell import Cell
-from rmm.geometry.mesh import Mesh
-from rmm.geometry.meshing import DEFAULT_SIZE, Mesher, mesh_cell
+from rmm.meshing.cells import DEFAULT_SIZE, Mesher, mesh_cell
+from rmm.meshing.mesh import Mesh
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.indicators import excesses
 from rmm.resolved.trials import Difference, Trial, compare_cells, compare_windows

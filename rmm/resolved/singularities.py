@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from rmm.geometry.mesh import ON_EDGE, Mesh
+from rmm.geometry.points import ON_EDGE
+from rmm.meshing.mesh import Mesh
 from rmm.tensors import Array
 
 _SLACK = 25

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from rmm.geometry.connectivity import Connectivity
-from rmm.geometry.mesh import Mesh, periodic_unknowns
-from rmm.geometry.tiles import Tiling
 from rmm.linalg import solve_dense
+from rmm.meshing.connectivity import Connectivity
+from rmm.meshing.mesh import Mesh, periodic_unknowns
+from rmm.meshing.tiles import Tiling
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.tensors import Array
 from rmm.tensors.modes import mode_displacements

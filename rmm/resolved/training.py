@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmm.geometry.connectivity import largest
+from rmm.meshing.connectivity import largest
 from rmm.resolved.actions import Action, clamp, side_of
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.edge_modes import Edge

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from rmm.errors import SolveError
-from rmm.geometry.mesh import ON_EDGE, Mesh
+from rmm.geometry.points import ON_EDGE
 from rmm.labels import LAWS, LOADS
 from rmm.loads import default_aspect
+from rmm.meshing.mesh import Mesh
 from rmm.resolved.elasticity import Elements
 from rmm.resolved.homogenization import Solution, clamped_solution, periodic_solution
 from rmm.resolved.indicators import error_shares

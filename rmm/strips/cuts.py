@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rmm.geometry.cell import Cell
-from rmm.geometry.meshing import mesh_cell
 from rmm.labels import DIRECTIONS
+from rmm.meshing.cells import mesh_cell
 from rmm.resolved.lattice import Lattice
 from rmm.strips.law import SizeLaw, size_law
 

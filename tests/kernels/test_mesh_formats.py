@@ -7,13 +7,11 @@ import shapely
 
 import rmm
 from drawings import SOFT, SOLID, disc, draw, filled, grid, saved, sides
-from rmm.geometry.drawing import DrawingWarning
-from rmm.geometry.drawing.companions import companions
-from rmm.geometry.msh import read_mesh
+from rmm.drawings import DrawingWarning
+from rmm.drawings.companions import companions
+from rmm.drawings.mesh import read_mesh
 
-pytestmark = pytest.mark.filterwarnings(
-    "error::rmm.geometry.drawing.DrawingWarning", "ignore:The mesh is in pieces"
-)
+pytestmark = pytest.mark.filterwarnings("error::rmm.drawings.DrawingWarning", "ignore:The mesh is in pieces")
 CORED = np.pad([[2, 2]], 1, constant_values=1)
 CORE = shapely.box(1 / 3, 1 / 3, 1, 2 / 3)
 

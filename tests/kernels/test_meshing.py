@@ -16,10 +16,10 @@ import rmm
 from cells import SOLID, C_macro, built, failing, holds_together, mesh_window, random_cell
 from references import PAPER_CELL
 from rmm import Cell, Inclusion
-from rmm.geometry.delaunay import delaunay
-from rmm.geometry.mesh import label_points
-from rmm.geometry.tiles import Tiling
+from rmm.geometry.points import label_points
 from rmm.labels import WindowName
+from rmm.meshing.delaunay import delaunay
+from rmm.meshing.tiles import Tiling
 from rmm.resolved.homogenization import matrix_tensor, phase_fractions, voigt_reuss_bounds
 from rmm.tensors.voigt import relative_distance
 

@@ -9,12 +9,12 @@ import rmm
 from cells import mesh_window, window_tensor
 from drawings import SOFT, SOLID, STIFF, disc, draw, filled, grid, saved, sides, stiffness
 from references import DATA
-from rmm.geometry.drawing import DrawingWarning
-from rmm.geometry.drawing.outlines import MOST_SIDES
-from rmm.geometry.msh import read_mesh
+from rmm.drawings import DrawingWarning
+from rmm.drawings.mesh import read_mesh
+from rmm.drawings.outlines import MOST_SIDES
 from rmm.tensors.voigt import relative_distance
 
-pytestmark = pytest.mark.filterwarnings("error::rmm.geometry.drawing.DrawingWarning")
+pytestmark = pytest.mark.filterwarnings("error::rmm.drawings.DrawingWarning")
 LAYERS = np.pad(np.pad([[3]], 1, constant_values=2), 1, constant_values=1)
 
 

@@ -8,13 +8,13 @@ from shapely import affinity
 
 import rmm
 from drawings import SOFT, SOLID, STIFF, disc, filled, paint, sides, stiffness
-from rmm.geometry.drawing import DrawingWarning
-from rmm.geometry.drawing.outlines import MOST_SIDES
-from rmm.geometry.picture import read_image
+from rmm.drawings import DrawingWarning
+from rmm.drawings.outlines import MOST_SIDES
+from rmm.drawings.picture import read_image
 from rmm.tensors.voigt import relative_distance
 
 pytestmark = pytest.mark.filterwarnings(
-    "error::rmm.geometry.drawing.DrawingWarning", "ignore:The cell is .* pixels", "ignore:Specks"
+    "error::rmm.drawings.DrawingWarning", "ignore:The cell is .* pixels", "ignore:Specks"
 )
 POROUS = {"black": SOLID, "white": None}
 HOLE = disc(0.5, 0.5, 0.3)

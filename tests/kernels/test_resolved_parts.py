@@ -12,7 +12,7 @@ import rmm
 from assembled import CELLS, SOLID, Assembled
 from parts import mirrored
 from references import PAPER_CELL, PARTS
-from rmm.geometry.grading import graded
+from rmm.meshing.grading import graded
 from rmm.parts import resolved_fields
 from rmm.parts.resolved import resolve_part
 from rmm.parts.standard import STANDARD_PARTS

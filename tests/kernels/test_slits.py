@@ -7,9 +7,9 @@ import shapely
 
 import rmm
 from drawings import SOFT, SOLID, filled, grid, saved, sides, stiffness
-from rmm.geometry.drawing import DrawingWarning
-from rmm.geometry.drawing.slits import SLIT_WIDTH
-from rmm.geometry.msh import read_mesh
+from rmm.drawings import DrawingWarning
+from rmm.drawings.mesh import read_mesh
+from rmm.drawings.slits import SLIT_WIDTH
 from rmm.tensors.voigt import relative_distance
 
 PLAIN = np.ones((10, 10), dtype=int)

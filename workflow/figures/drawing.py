@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
-from rmm.geometry.mesh import Mesh
+from rmm.meshing.mesh import Mesh
 from rmm.tensors import Array, Mask
 from rmm_workflow.figures.style import COLOURS
 from rmm_workflow.report.display import Unit, length_unit

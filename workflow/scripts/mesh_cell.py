@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from rmm.geometry.tiles import Tiling
 from rmm.labels import Plane
+from rmm.meshing.tiles import Tiling
 from rmm.resolved.refinement import MESH_SHARE, MeshPair, refine_cell
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, variable

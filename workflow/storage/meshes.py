@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from rmm.geometry.mesh import Mesh
+from rmm.meshing.mesh import Mesh
 from rmm_workflow.storage.variables import TENSOR, labels, variable
 
 

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from rmm.drawings import DrawingWarning
 from rmm.errors import InputError
 from rmm.geometry.cell import Cell, Inclusion
-from rmm.geometry.drawing import DrawingWarning
 from rmm.geometry.patterns import PATTERNS
 from rmm.labels import Plane
 from rmm.tensors import Array
@@ -187,9 +187,9 @@ class CellSection(Section):
         # The readers are slow to import.
         read: Callable[..., Cell]
         if self.image:
-            from rmm.geometry.picture import read_image as read
+            from rmm.drawings.picture import read_image as read
         else:
-            from rmm.geometry.msh import read_mesh as read
+            from rmm.drawings.mesh import read_mesh as read
         key = "cell.image: " if self.image else "cell.mesh: "
         size = {"width": self.edge or self.width, "height": self.edge or self.height}
         flags = {"mirror": bool(self.mirror), "stagger": bool(self.stagger)}

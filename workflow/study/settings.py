@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from shapely import Polygon
 
+from rmm.drawings.companions import companions
 from rmm.errors import InputError
-from rmm.geometry.drawing.companions import companions
 from rmm.loads import default_aspect
 from rmm_workflow.study.fields import Section
 from rmm_workflow.study.measurements import Measurement, read_measurements

@@ -1,0 +1,103 @@
+"""A mesh file of any format, as the sides of its plane elements and the labels that they carry."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from rmm.drawings.arcs import Points
+from rmm.drawings.mesh_formats import read_any
+from rmm.errors import InputError
+from rmm.geometry.shapes import as_complex
+from rmm.tensors import Array, Indices, Mask
+
+_LIKELY_LABEL = re.compile("phys|phase|mat|ref|tag|region|domain|block|entity", re.I)
+_MOST_LABELS = 1000
+Groups = dict[str, Mask]
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """Each element's sides in order, with their turns if curved, and each way in which the file groups them."""
+
+    points: Points
+    starts: Indices
+    ends: Indices
+    turns: Array
+    owners: Indices
+    groupings: list[Groups]
+
+    @property
+    def count(self) -> int:
+        return int(self.owners[-1]) + 1
+
+
+def read_elements(path: Path) -> Elements:
+    mesh = read_any(path)
+    if any(block.dim == 3 and len(block) for block in mesh.cells):
+        raise InputError("it holds volume elements, but a cell is a two-dimensional mesh")
+    plane = [i for i, block in enumerate(mesh.cells) if block.dim == 2 and len(block)]
+    if not plane:
+        raise InputError(
+            "it holds no triangles or quadrilaterals. Mesh it in two dimensions; "
+            "once there is a physical group, Gmsh saves only the surfaces that are in one"
+        )
+    used = np.concatenate([mesh.cells[i].data.ravel() for i in plane]).astype(np.intp)
+    nodes = np.asarray(mesh.points, dtype=float)
+    if used.min() < 0 or used.max() >= len(nodes) or not np.isfinite(nodes[used]).all():
+        raise InputError("its elements refer to nodes that are missing or have no coordinates")
+    spans = np.ptp(nodes[used], axis=0)
+    if spans[2:].sum() > 1e-5 * spans.max() or not spans[:2].all():
+        raise InputError("it does not lie in the x-y plane")
+    points = as_complex(nodes)
+    sides = [_sides(mesh.cells[i], points) for i in plane]
+    starts, ends, turns = (np.concatenate([block[k].ravel() for block in sides]) for k in range(3))
+    counts = np.concatenate([np.full(*block[0].shape) for block in sides])
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return Elements(points, starts, ends, turns, owners, _groupings(mesh, plane))
+
+
+def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, Array]:
+    """A side with nodes of its own is the arc through the one nearest its middle."""
+    nodes, kind = block.data.astype(np.intp), block.type.lower()
+    total = nodes.shape[1]
+    if "triangle" in kind:
+        corners, inner = 3, int((np.sqrt(8 * total + 1) - 5) / 2)
+    elif "quad" in kind:
+        corners, inner = 4, round(np.sqrt(total)) - 2
+    else:
+        corners, inner = total, 0
+    starts = nodes[:, [0, 1, 3, 2]] if kind == "pixel" else nodes[:, :corners]
+    ends = np.roll(starts, -1, axis=1)
+    if inner < 1:
+        return starts, ends, np.zeros(starts.shape)
+    middles = points[nodes[:, corners + (inner - 1) // 2 + inner * np.arange(corners)]]
+    return starts, ends, 2 * np.angle((points[ends] - middles) * (middles - points[starts]).conj())
+
+
+def _groupings(mesh: meshio.Mesh, plane: list[int]) -> list[Groups]:
+    """The named sets, and then each array of whole numbers, the likeliest to mean a phase first."""
+    sets: Groups = {}
+    for name, blocks in mesh.cell_sets.items():
+        mask = np.concatenate([np.isin(np.arange(len(mesh.cells[i])), blocks[i]) for i in plane])
+        if mask.any():
+            sets[name.casefold()] = mask | sets.get(name.casefold(), False)
+    if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():
+        sets["ungrouped"] = rest | sets.get("ungrouped", False)
+    groupings = [sets] if sets else []
+    names = {int(v[0]): [k] for k, v in mesh.field_data.items() if np.shape(v) == (2,) and v[1] == 2}
+    names |= getattr(mesh, "cell_tags", {})
+    for key in sorted(mesh.cell_data, key=lambda key: not _LIKELY_LABEL.search(key)):
+        values = np.concatenate([np.ravel(mesh.cell_data[key][i]) for i in plane])
+        if values.dtype.kind not in "iuf" or len(values) != sum(len(mesh.cells[i]) for i in plane):
+            continue
+        numbers = np.unique(values)
+        if len(numbers) <= _MOST_LABELS and np.isfinite(numbers).all() and not (numbers % 1).any():
+            groups: Groups = {}
+            for number in map(int, numbers):
+                for label in (*names.get(number, ()), str(number)):
+                    groups[label.casefold()] = (values == number) | groups.get(label.casefold(), False)
+            groupings.append(groups)
+    return groupings

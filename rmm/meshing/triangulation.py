@@ -1,0 +1,95 @@
+"""Straight triangles that fill the solid regions and leave their borders as they are divided."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from rmm.geometry.points import components
+from rmm.geometry.shapes import as_pairs
+from rmm.meshing.borders import Borders
+from rmm.meshing.delaunay import delaunay
+from rmm.meshing.division import Division
+from rmm.meshing.mesh import SIDES, MeshingError
+from rmm.meshing.sizing import SizeField
+from rmm.tensors import Array, Indices, Mask
+
+# Nodes keep this share of the element size away from the borders.
+_CLEARANCE = 0.35
+
+
+def triangulate(borders: Borders, division: Division, field: SizeField) -> tuple[Array, Indices, Indices]:
+    """Nodes x + iy, which begin with the division's, anticlockwise triangles, and each triangle's face."""
+    fence = KDTree(as_pairs(np.append(division.nodes, division.middles)))
+
+    def is_free(points: Array, sizes: Array) -> Mask:
+        clear = fence.query(as_pairs(points))[0] > _CLEARANCE * sizes
+        return clear & shapely.intersects_xy(borders.solid, points.real, points.imag)
+
+    inner, sizes = _graded_lattice(complex(borders.window.width, borders.window.edge), field)
+    free = is_free(inner, sizes)
+    nodes, sizes, fixed = np.append(division.nodes, inner[free]), sizes[free], len(division.nodes)
+    triangles = delaunay(nodes, division.sides)
+    if len(sizes):
+        moved = _smoothed(nodes, triangles, fixed)
+        nodes[fixed:] = np.where(is_free(moved, sizes), moved, nodes[fixed:])
+        triangles = delaunay(nodes, division.sides)
+    faces = _faces(triangles, borders, division)
+    return nodes, triangles[faces >= 0], faces[faces >= 0]
+
+
+def _graded_lattice(extent: complex, field: SizeField) -> tuple[Array, Array]:
+    """Points and their sizes: a triangular lattice, with its centroids added again and again where needed."""
+    step = complex(field.largest)
+    rows, columns = (int(length / field.largest / 1.7) + 2 for length in (extent.imag, extent.real))
+    row, column = np.mgrid[-rows : rows + 1, -columns : columns + 1].reshape(2, -1)
+    active = step * (column + row % 2 / 2 + 0.75**0.5 * 1j * row)
+    reach = field.at(active)
+    points, sizes = [active], [reach]
+    while len(active):
+        # The geometric mean of this spacing and the next.
+        limit = abs(step) / 3**0.25
+        near = reach - field.growth * abs(step) < limit
+        step *= 1j / np.sqrt(3)
+        added = np.append(active[near] + step, active[near] - step)
+        wanted = field.at(added)
+        points.append(added[wanted < limit])
+        sizes.append(wanted[wanted < limit])
+        active, reach = np.append(active[near], added), np.append(reach[near], wanted)
+        if limit < field.smallest:
+            break
+    return np.concatenate(points), np.concatenate(sizes)
+
+
+def _smoothed(nodes: Array, triangles: Indices, fixed: int) -> Array:
+    """The free nodes, moved towards the mean of their neighbours."""
+    nodes, own, next_one = nodes.copy(), triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
+    counts = np.maximum(np.bincount(own, minlength=len(nodes)), 1)
+    for _ in range(3):
+        x, y = (np.bincount(own, part[next_one], len(nodes)) for part in (nodes.real, nodes.imag))
+        nodes[fixed:] = ((x + 1j * y) / counts)[fixed:]
+    return nodes[fixed:]
+
+
+def _faces(triangles: Indices, borders: Borders, division: Division) -> Indices:
+    """Each triangle's face, or -1 in a void: those that no border parts belong together."""
+    count = triangles.max() + 1
+    sides = triangles[:, SIDES[:, ::2]].reshape(-1, 2)
+    keys = sides @ [count, 1]
+    order = np.argsort(keys)
+
+    def find(pairs: Indices) -> tuple[Indices, Mask]:
+        """The side that runs so, with its triangle on the left, and whether there is one."""
+        wanted = pairs @ [count, 1]
+        found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+        return found, keys[found] == wanted
+
+    border, exists = find(np.vstack([division.sides, division.sides[:, ::-1]]))
+    beside = borders.beside[division.chains].T.ravel()
+    if not exists[beside >= 0].all():
+        raise MeshingError("the triangles leave out a part of the cell's outlines")
+    opposite, joined = find(sides[:, ::-1])
+    joined[border[exists]] = False
+    part = components(np.flatnonzero(joined) // 3, opposite[joined] // 3, len(triangles))
+    faces = np.full(part.max() + 1, -1)
+    faces[part[border[exists] // 3]] = beside[exists]
+    return faces[part]
