@@ -52,7 +52,7 @@ def round_off(n: int) -> float:
 
 
 def bracket_energy(scale: int, size: float, tolerance: float = 3e-4) -> float:
-    from rmm.parts.resolved import resolve_part
+    from rmm.resolved.parts import resolve_part
 
     lattice = rmm.Lattice(rmm.mesh_cell(CELL, size), tolerance)
     return resolve_part(lattice, rmm.STANDARD_PARTS["bracket"].scaled(scale), 1.0).energy

@@ -4,7 +4,7 @@ import numpy as np
 
 import rmm
 from references import EDGE, PARTS
-from rmm.parts.part import Force, Grip, Part
+from rmm.geometry.part import Force, Grip, Part
 
 #: The reference's material. Its C_macro is the converged one of the paper's cell, from `homogenize` at size 1/14.
 MATERIAL = rmm.Material(

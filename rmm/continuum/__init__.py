@@ -1,1 +1,1 @@
-"""The relaxed micromorphic continuum."""
+"""The classical and the relaxed micromorphic continuum, as beams and as parts."""

@@ -12,7 +12,7 @@ from rmm.continuum.grids import DEFAULT_LEVEL, EDGE_LAYER, LEVELS, order_at
 from rmm.continuum.material import Material
 from rmm.continuum.specimens import ContinuumBeam
 from rmm.errors import InputError, SolveError
-from rmm.loads import check_load
+from rmm.geometry.loads import check_load
 from rmm.tensors import Array, Indices
 
 _HIGHEST_ORDER = 5

@@ -22,7 +22,7 @@ from rmm.continuum.material import Material
 from rmm.continuum.mirrors import MirroredProblem, Sector
 from rmm.continuum.problem import Problem
 from rmm.errors import InputError
-from rmm.loads import check_load, flexural_rigidity, macro_stiffness
+from rmm.geometry.loads import check_load, flexural_rigidity, macro_stiffness
 from rmm.tensors import Array
 from rmm.tensors.modes import cluster_modes, homogeneous_energies, mode_displacements
 

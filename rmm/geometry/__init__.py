@@ -1,1 +1,1 @@
-"""Cells, their shapes and their meshes."""
+"""Shapes, cells and patterns; parts and their loads."""

@@ -1,1 +1,1 @@
-"""C_micro and the curvature modulus by least squares."""
+"""The paper's choices of C_micro and its calibration; fits, the material and its verdict."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmm.calibration import NoFit, calibrate
+from rmm.identification.calibration import NoFit, calibrate
 from rmm.identification.model import Model
 from rmm.identification.observations import Observation
 from rmm.identification.parameters import Parameters, classical_parameters

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rmm.continuum.material import classical_material
+from rmm.continuum.parts import solve_continuum
 from rmm.errors import InputError
+from rmm.geometry.loads import macro_stiffness
+from rmm.geometry.part import Part
 from rmm.identification.observations import Observation
-from rmm.loads import macro_stiffness
-from rmm.parts.continuum import solve_continuum
-from rmm.parts.part import Part
 from rmm.tensors import Array
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from rmm.continuum.experiment import Experiment
 from rmm.continuum.grids import DEFAULT_LEVEL
 from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q, Material, curvature_modulus
+from rmm.continuum.parts import ContinuumPart
 from rmm.continuum.specimens import ContinuumBeam, ContinuumCluster
+from rmm.geometry.part import Part
+from rmm.geometry.standard_parts import TESTS, TURNED
 from rmm.identification.observations import CLUSTER_MODES, Observation
 from rmm.identification.parameters import DERIVATIVES, Parameters
 from rmm.labels import Scaling
-from rmm.parts.continuum import ContinuumPart
-from rmm.parts.part import Part
-from rmm.parts.standard import TESTS, TURNED
 from rmm.tensors import Array
 
 # A beam this long stands for an infinite strip.

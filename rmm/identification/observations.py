@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rmm.errors import InputError
+from rmm.geometry.part import Part
+from rmm.geometry.standard_parts import TESTS
 from rmm.labels import ALL_LOADS
-from rmm.parts.part import Part
-from rmm.parts.standard import TESTS
 from rmm.tensors import Array
 from rmm.tensors.modes import cluster_modes
 

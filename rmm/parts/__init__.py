@@ -1,1 +1,1 @@
-"""Parts of any outline, resolved and as continua."""
+"""One part, solved by every model."""

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from rmm.continuum.material import Material, classical_material
+from rmm.continuum.parts import PartSolution, solve_continuum
+from rmm.geometry.part import Part
 from rmm.labels import Plane
-from rmm.parts.continuum import PartSolution, solve_continuum
-from rmm.parts.part import Part
-from rmm.parts.resolved import ResolvedPart, resolve_part
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.lattice import MODE_SHARE, Lattice
+from rmm.resolved.parts import ResolvedPart, resolve_part
 from rmm.resolved.refinement import MeshPair
 from rmm.tensors import Array
 from rmm.tensors.symmetry import symmetrised

@@ -1,1 +1,1 @@
-"""Linear elasticity on the fully resolved microstructure."""
+"""Every cell solved: homogenization, windows, strips, beams and parts."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmm.loads import flexural_rigidity
+from rmm.geometry.loads import flexural_rigidity
 from rmm.meshing.connectivity import largest
 from rmm.resolved.actions import Action, Amplitudes, side_of
 from rmm.resolved.lattice import Lattice, NoLoadPath

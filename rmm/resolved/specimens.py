@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.loads import check_load, macro_stiffness
+from rmm.geometry.loads import check_load, macro_stiffness
 from rmm.resolved.beams import Beam, Response
 from rmm.resolved.lattice import Lattice, NoLoadPath, Settled
 from rmm.resolved.leaves import Level

@@ -8,21 +8,21 @@ import numpy as np
 from scipy import sparse
 
 from rmm.errors import SolveError
+from rmm.geometry.loads import default_aspect
 from rmm.geometry.points import ON_EDGE
 from rmm.labels import LAWS, LOADS
-from rmm.loads import default_aspect
 from rmm.meshing.mesh import Mesh
 from rmm.resolved.elasticity import Elements
 from rmm.resolved.homogenization import Solution, clamped_solution, periodic_solution
 from rmm.resolved.indicators import error_shares
 from rmm.resolved.lattice import MODE_SHARE, Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
-from rmm.strips.sections import Strips, ratios_of
+from rmm.resolved.strips import Strips, ratios_of
 from rmm.tensors import Array
 from rmm.tensors.modes import cluster_modes
 from rmm.tensors.voigt import relative_distance
 
-# Amplitudes of `rmm.tensors.modes`, as columns: the uniform strains, and a beam's stretch, shear and bending along x and y.
+# Amplitudes of the modes, as columns: the uniform strains, and a beam's stretch, shear and bending along x and y.
 _UNIFORM, _BEAM, _UPRIGHT = (np.eye(9)[:, modes] for modes in ([0, 1, 2], [0, 2, 6], [1, 2, 4]))
 
 

@@ -6,11 +6,11 @@ from numpy.testing import assert_allclose
 
 import rmm
 from references import C_MACRO, C_MICRO, LENGTHS, MU, RESOLVED
-from rmm.calibration_choices import calibrate_choices
 from rmm.continuum.coupling_study import coupling_study
 from rmm.continuum.refinement import RefinedBeam
 from rmm.continuum.size_curves import size_curves
 from rmm.continuum.specimens import ContinuumCluster
+from rmm.identification.calibration_choices import calibrate_choices
 from rmm.labels import ALL_LOADS
 
 BETA, COSSERAT = C_MICRO["1.75 macro"], C_MICRO["1000 macro"]

@@ -6,14 +6,14 @@ from numpy.testing import assert_allclose
 
 import rmm
 from references import C_LOEWNER, C_MACRO, C_MICRO, MU, RESOLVED
+from rmm.geometry.part import Force, Grip, Part
+from rmm.geometry.standard_parts import TESTS, UNSEEN
 from rmm.identification.determinacy import assess
 from rmm.identification.fit import fit_from
 from rmm.identification.measured import Homogenized
 from rmm.identification.model import Model
 from rmm.identification.observations import simulated
 from rmm.identification.parameters import Coordinates, Parameters
-from rmm.parts.part import Force, Grip, Part
-from rmm.parts.standard import TESTS, UNSEEN
 from rmm.tensors.modes import cluster_modes
 from rmm.tensors.symmetry import Symmetry
 from rmm.tensors.voigt import relative_eigenvalues

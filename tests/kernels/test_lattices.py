@@ -10,7 +10,7 @@ import rmm
 from cells import PATTERNS, SOLID, C_macro, built, failing
 from references import LATTICES
 from rmm.geometry import patterns
-from rmm.micro import micro_choices
+from rmm.identification.micro import micro_choices
 from rmm.resolved.refinement import refine_windows
 from rmm.tensors.voigt import relative_distance, relative_eigenvalues
 

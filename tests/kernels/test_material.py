@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 
 import rmm
 from references import PAPER_CELL, PARTS
+from rmm.geometry.standard_parts import FITTED, UNSEEN
 from rmm.identification.model import Model
 from rmm.identification.parameters import Parameters
-from rmm.parts.standard import FITTED, UNSEEN
-from rmm.parts.verdict import judge
+from rmm.identification.verdict import judge
 
 STIFF, SOFT = PAPER_CELL.tensors()
 
@@ -61,7 +61,7 @@ def test_the_fit_never_sees_the_unseen_parts(monkeypatch):
     solver = rough(STIFF, (rmm.circle(0.006), SOFT))
     first = rmm.identify_material(solver, [2])
     for name in UNSEEN:
-        monkeypatch.setitem(rmm.parts.standard.TESTS, name, FITTED["compression"].turned())
+        monkeypatch.setitem(rmm.geometry.standard_parts.TESTS, name, FITTED["compression"].turned())
     second = rmm.identify_material(solver, [2])
     assert (first.material.moduli == second.material.moduli).all()
     assert first.verdict.rms[0] != second.verdict.rms[0]

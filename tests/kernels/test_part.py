@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from references import PARTS
 from rmm.errors import InputError
-from rmm.parts.part import Force, Grip, Part
-from rmm.parts.standard import STANDARD_PARTS
+from rmm.geometry.part import Force, Grip, Part
+from rmm.geometry.standard_parts import STANDARD_PARTS
 
 BOX = [(0, 0), (4, 0), (4, 2), (0, 2)]
 CLAMP, PULL = Grip((0, 0), (0, 2), (0, 0)), Grip((4, 0), (4, 2), (1e-3, None))

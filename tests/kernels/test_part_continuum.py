@@ -7,12 +7,12 @@ from numpy.testing import assert_allclose
 import rmm
 from parts import MATERIAL, mirrored
 from references import EDGE, PARTS
+from rmm.continuum import part_grids
 from rmm.continuum.material import classical_material
+from rmm.continuum.parts import ContinuumPart, solve_continuum
 from rmm.errors import SolveError
-from rmm.parts import grids
-from rmm.parts.continuum import ContinuumPart, solve_continuum
-from rmm.parts.part import Force, Grip, Part
-from rmm.parts.standard import STANDARD_PARTS
+from rmm.geometry.part import Force, Grip, Part
+from rmm.geometry.standard_parts import STANDARD_PARTS
 
 SKEWED = 1e9 * np.array([[50, 15, 4], [15, 30, -3], [4, -3, 10.0]])
 ANISOTROPIC = rmm.Material(
@@ -86,7 +86,7 @@ def test_the_estimate_covers_the_error():
 def test_a_staircase_keeps_its_energy_on_the_coarsened_mesh(monkeypatch):
     material = replace(MATERIAL, curvature=2e9)
     whole = ContinuumPart(plate(2), level=0).solve(material)
-    monkeypatch.setattr(grids, "_FEW_RECTANGLES", 0)
+    monkeypatch.setattr(part_grids, "_FEW_RECTANGLES", 0)
     part = ContinuumPart(plate(2), level=0)
     assert part.solve(material).energy == pytest.approx(whole.energy, rel=2e-3)
 

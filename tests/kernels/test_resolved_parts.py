@@ -12,11 +12,11 @@ import rmm
 from assembled import CELLS, SOLID, Assembled
 from parts import mirrored
 from references import PAPER_CELL, PARTS
+from rmm.geometry.standard_parts import STANDARD_PARTS
 from rmm.meshing.grading import graded
-from rmm.parts import resolved_fields
-from rmm.parts.resolved import resolve_part
-from rmm.parts.standard import STANDARD_PARTS
+from rmm.resolved import part_fields
 from rmm.resolved.homogenization import phase_fractions
+from rmm.resolved.parts import resolve_part
 
 ENERGIES = PARTS["energy_J_per_m"]
 HOOK = rmm.Part(
@@ -127,7 +127,7 @@ def test_peak_on_a_corner_of_the_cell_is_singular():
 def test_large_part_is_given_by_cell_with_the_same_peak(monkeypatch):
     lattice, part = lattice_of(CELLS["soft circle"], 0.4, np.inf), pulled(12, 10)
     whole = resolve_part(lattice, part, 1.0, fields=True)
-    monkeypatch.setattr(resolved_fields, "MOST_TRIANGLES", 0)
+    monkeypatch.setattr(part_fields, "MOST_TRIANGLES", 0)
     found = resolve_part(lattice, part, 1.0, fields=True).fields
     assert (found.by_cell, whole.fields.by_cell, len(found.points)) == (True, False, 240)
     assert_allclose(found.von_mises.max(), whole.peak_stress, rtol=1e-9)

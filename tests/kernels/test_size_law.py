@@ -14,9 +14,9 @@ from assembled import SOLID
 from cells import built
 from references import LATTICES, PAPER_CELL
 from rmm.labels import LAWS
-from rmm.strips import law as law_module
-from rmm.strips.cuts import reverses
-from rmm.strips.sections import strip_ratio
+from rmm.resolved import size_law as law_module
+from rmm.resolved.cuts import reverses
+from rmm.resolved.strips import strip_ratio
 
 
 def law_of(cell, direction="x", size=1 / 6, **options):

@@ -6,7 +6,7 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from rmm.parts.part import Force, Grip, Part
+from rmm.geometry.part import Force, Grip, Part
 from rmm_workflow.figures.drawing import Pattern, draw_tiles
 from rmm_workflow.figures.parts import draw_part
 

@@ -5,7 +5,7 @@ import yaml
 from pydantic import TypeAdapter, ValidationError
 
 from rmm.errors import InputError
-from rmm.parts.part import Force, Grip, Part
+from rmm.geometry.part import Force, Grip, Part
 from rmm_workflow.study.fields import explain
 from rmm_workflow.study.parts import Parts, build_parts, check_parts
 

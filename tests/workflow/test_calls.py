@@ -88,8 +88,10 @@ def test_warning_shows_by_how_much_the_tolerance_is_missed(error, tolerance, tol
 
 
 def test_fingerprints_follow_lazy_imports():
-    text = "import rmm\nfrom rmm import Lattice\n\ndef f():\n    from rmm.geometry import msh\n    rmm.calibrate()\n"
-    assert {"rmm.resolved.lattice", "rmm.drawings.mesh", "rmm.calibration"} <= set(scripts._imports(text))
+    text = "import rmm\nfrom rmm import Lattice\n\ndef f():\n    from rmm.drawings import mesh\n    rmm.calibrate()\n"
+    assert {"rmm.resolved.lattice", "rmm.drawings.mesh", "rmm.identification.calibration"} <= set(
+        scripts._imports(text)
+    )
 
 
 def test_version_is_the_projects():

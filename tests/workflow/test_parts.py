@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import rmm
 from references import PARTS
-from rmm.parts.continuum import solve_continuum
+from rmm.continuum.parts import solve_continuum
 from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.storage import store
 from runs import CELL, COARSE, ROOT, jobs, result, small_study, snakemake

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from rmm.parts.part import Part
+from rmm.geometry.part import Part
 from rmm_workflow.figures.drawing import Pattern, draw_tiles, label_plane
 from rmm_workflow.figures.fields import magnification, shade, stress_level
 from rmm_workflow.figures.style import COLOURS, MODELS, panels

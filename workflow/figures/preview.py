@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from matplotlib.figure import Figure
 
 from rmm.geometry.cell import Cell
+from rmm.geometry.part import Part
 from rmm.geometry.regions import phase_regions
-from rmm.parts.part import Part
 from rmm_workflow.figures.drawing import Pattern, draw_cut, draw_specimens, phase_colours
 from rmm_workflow.figures.parts import draw_part
 from rmm_workflow.figures.style import COLOURS, WIDTH, shared_legend

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmm.strips.cuts import CUT_TOLERANCE
+from rmm.resolved.cuts import CUT_TOLERANCE
 from rmm_workflow.figures.style import (
     COLOURS,
     GUIDE,

@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from rmm.calibration_choices import calibrate_choices
 from rmm.continuum.material import relative_length
 from rmm.continuum.refinement import RefinedBeam
 from rmm.continuum.size_curves import size_curves
+from rmm.identification.calibration_choices import calibrate_choices
 from rmm.labels import Scaling
 from rmm_workflow.storage.continuum import continuum_warnings, length_over_height
 from rmm_workflow.storage.variables import (

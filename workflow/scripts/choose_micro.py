@@ -2,8 +2,8 @@
 
 import xarray as xr
 
+from rmm.identification.micro import elastic_part, micro_choices
 from rmm.labels import CHOICES
-from rmm.micro import elastic_part, micro_choices
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.variables import (
     TENSOR,

@@ -8,7 +8,7 @@ import xarray as xr
 
 from rmm.continuum.material import Material, classical_material
 from rmm.errors import RmmError
-from rmm.parts.part import Part
+from rmm.geometry.part import Part
 from rmm.parts.solver import PartSolver
 from rmm_workflow.storage.parts import ANSWERS, answer_variables, field_variables, joined_fields, part_solver
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, variable

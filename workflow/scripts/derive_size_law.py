@@ -9,8 +9,8 @@ import xarray as xr
 
 from rmm.errors import RmmError
 from rmm.labels import DIRECTIONS, LAWS, Plane
-from rmm.strips.cuts import CUT_TOLERANCE, cut_laws, reverses
-from rmm.strips.law import SizeLaw, size_law
+from rmm.resolved.cuts import CUT_TOLERANCE, cut_laws, reverses
+from rmm.resolved.size_law import SizeLaw, size_law
 from rmm_workflow.storage.lattices import lattice_pair
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, variable, with_error
 from rmm_workflow.study.cell import CellSection

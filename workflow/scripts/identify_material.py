@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from rmm.continuum.material import relative_length
+from rmm.continuum.parts import COUPLING_RULE, ENERGY_DENSITY
+from rmm.geometry.standard_parts import FITTED_SIZES
+from rmm.identification import material as kernel
+from rmm.identification.material import LARGEST_SIZE, PartMaterial
 from rmm.identification.observations import Observation
-from rmm.parts import material as kernel
-from rmm.parts.continuum import COUPLING_RULE, ENERGY_DENSITY
-from rmm.parts.material import LARGEST_SIZE, PartMaterial
-from rmm.parts.standard import FITTED_SIZES
 from rmm.tensors.voigt import elastic_tensor
 from rmm_workflow.storage.estimates import estimate_variables, status_of, tensor_variables
 from rmm_workflow.storage.observations import homogenized, measured

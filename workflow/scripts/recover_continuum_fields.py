@@ -8,8 +8,8 @@ from rmm.continuum.material import classical_material
 from rmm.continuum.refinement import first_level
 from rmm.continuum.size_curves import calibrated_material
 from rmm.continuum.specimens import ContinuumBeam
+from rmm.geometry.loads import FIELD_LOADS, nominal_amplitudes
 from rmm.labels import Scaling
-from rmm.loads import FIELD_LOADS, nominal_amplitudes
 from rmm_workflow.storage.beam_fields import field_variables
 from rmm_workflow.storage.variables import dataset, labels, variable
 

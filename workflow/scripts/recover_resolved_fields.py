@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from rmm.loads import FIELD_LOADS, nominal_amplitudes
+from rmm.geometry.loads import FIELD_LOADS, nominal_amplitudes
 from rmm.resolved.fields import drawable_aspect, resolved_fields
 from rmm.resolved.lattice import Lattice
 from rmm.resolved.specimens import Specimen

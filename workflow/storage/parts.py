@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from rmm.continuum.fields import ContinuumFields
-from rmm.parts.continuum import PartSolution
-from rmm.parts.resolved_fields import PartFields
+from rmm.continuum.parts import PartSolution
 from rmm.parts.solver import PartSolver, ResolvedPair
+from rmm.resolved.part_fields import PartFields
 from rmm.resolved.refinement import MeshPair
 from rmm.tensors.von_mises import in_plane_von_mises
 from rmm_workflow.storage.meshes import unpack_pair

@@ -45,7 +45,7 @@ def load_named(text: str, parts: Collection[str]) -> str:
         return "three_point"
     if (name := re.sub(r"[\s_-]+", "_", name)) in ALL_LOADS:
         return name
-    from rmm.parts.standard import STANDARD_PARTS  # SciPy is slow to import
+    from rmm.geometry.standard_parts import STANDARD_PARTS  # SciPy is slow to import
 
     if name not in STANDARD_PARTS:
         raise ValueError(f"unknown load {text!r}; {suggest(name, [*ALL_LOADS, *parts, *STANDARD_PARTS])}")

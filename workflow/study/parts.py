@@ -10,7 +10,7 @@ from rmm_workflow.study import units
 from rmm_workflow.study.fields import Ascending, Number, OneOrMany, Section
 
 if TYPE_CHECKING:
-    from rmm.parts.part import Part
+    from rmm.geometry.part import Part
 
 _MOST_CELLS = 1_000_000
 
@@ -118,7 +118,7 @@ class PartSection(Section):
 
     def build(self, width: float, height: float) -> "Part":
         """The part at scale 1, for a cell of this size in metres."""
-        from rmm.parts.part import Force, Grip, Part  # SciPy is slow to import
+        from rmm.geometry.part import Force, Grip, Part  # SciPy is slow to import
 
         def in_cells(point: tuple[float | str, float | str]) -> tuple[float, float]:
             x, y = (

@@ -12,7 +12,7 @@ from shapely import Polygon
 
 from rmm.drawings.companions import companions
 from rmm.errors import InputError
-from rmm.loads import default_aspect
+from rmm.geometry.loads import default_aspect
 from rmm_workflow.study.fields import Section
 from rmm_workflow.study.measurements import Measurement, read_measurements
 from rmm_workflow.study.model import Study

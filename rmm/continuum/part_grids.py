@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import skfem
 
-from rmm.parts.footprint import Footprint, Piece
-from rmm.parts.quadtree import SQUARE, coarsened
+from rmm.continuum.quadtree import SQUARE, coarsened
+from rmm.geometry.footprint import Footprint, Piece
 from rmm.tensors import Array, Indices, Mask
 
 _SHRINK = 0.18

@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 
 from rmm.errors import RmmError
+from rmm.geometry.standard_parts import FITTED_SIZES, TESTS, TURNED, UNSEEN
 from rmm.identification.model import Model
 from rmm.parts.solver import PartSolver
-from rmm.parts.standard import FITTED_SIZES, TESTS, TURNED, UNSEEN
 from rmm.resolved.homogenization import voigt_reuss_bounds
-from rmm.strips.sections import strip_ratio
+from rmm.resolved.strips import strip_ratio
 from rmm.tensors import Array
 from rmm.tensors.voigt import coincide
 

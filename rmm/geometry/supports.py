@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from rmm.errors import InputError
-from rmm.parts.footprint import CLOSE, Piece, show
+from rmm.geometry.footprint import CLOSE, Piece, show
 
 Prescribed = tuple[float | None, float | None]
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.parts.footprint import Footprint, Piece, Point
-from rmm.parts.supports import check_supports
+from rmm.geometry.footprint import Footprint, Piece, Point
+from rmm.geometry.supports import check_supports
 
 
 @dataclass(frozen=True)

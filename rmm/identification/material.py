@@ -8,14 +8,14 @@ import numpy as np
 from rmm.continuum.material import Material
 from rmm.continuum.refinement import first_level
 from rmm.errors import RmmError
+from rmm.geometry.standard_parts import FITTED, FITTED_SIZES, TESTS, TURNED, UNSEEN
 from rmm.identification.candidates import without_a_fit
 from rmm.identification.identify import Identification, Identifier
 from rmm.identification.observations import Observation, simulated
 from rmm.identification.parameters import Parameters, classical_parameters
+from rmm.identification.trials import Trials
+from rmm.identification.verdict import Verdict, judge
 from rmm.parts.solver import PartSolver
-from rmm.parts.standard import FITTED, FITTED_SIZES, TESTS, TURNED, UNSEEN
-from rmm.parts.trials import Trials
-from rmm.parts.verdict import Verdict, judge
 from rmm.tensors import Array
 from rmm.tensors.symmetry import detect_symmetry
 

@@ -1,7 +1,7 @@
 """The standard tests, at scale 1: their thinnest member is one cell across, so the scale is n."""
 
-from rmm.parts.footprint import Point
-from rmm.parts.part import Grip, Part
+from rmm.geometry.footprint import Point
+from rmm.geometry.part import Grip, Part
 
 _MOVE = 1e-3
 

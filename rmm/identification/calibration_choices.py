@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmm.calibration import NoFit, SizeEffect, calibrate, size_effect
 from rmm.continuum.refinement import RefinedBeam
 from rmm.errors import SolveError
+from rmm.identification.calibration import NoFit, SizeEffect, calibrate, size_effect
 from rmm.labels import Scaling
 from rmm.tensors import Array
 

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from rmm.errors import InputError
 from rmm.labels import LAWS
 from rmm.resolved.lattice import Lattice
-from rmm.strips.sections import Strips, check_law, ratios_of
+from rmm.resolved.strips import Strips, check_law, ratios_of
 from rmm.tensors import Array
 
 #: The shorter of the two columns that set the law doubles until the others agree with it.

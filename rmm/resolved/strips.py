@@ -7,10 +7,10 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.labels import DIRECTIONS, LAWS
 from rmm.resolved.actions import clamp, side_of
+from rmm.resolved.columns import Columns
 from rmm.resolved.lattice import Lattice, Settled
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
-from rmm.strips.columns import Columns
 from rmm.tensors import Array
 
 

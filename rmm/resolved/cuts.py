@@ -7,7 +7,7 @@ from rmm.geometry.cell import Cell
 from rmm.labels import DIRECTIONS
 from rmm.meshing.cells import mesh_cell
 from rmm.resolved.lattice import Lattice
-from rmm.strips.law import SizeLaw, size_law
+from rmm.resolved.size_law import SizeLaw, size_law
 
 #: Cuts show a trend, so one coarse mesh and this tolerance serve.
 CUT_TOLERANCE = 0.02

@@ -12,12 +12,12 @@ import numpy as np
 from rmm.continuum.experiment import Experiment
 from rmm.continuum.fields import ContinuumFields, nodal_fields
 from rmm.continuum.material import SYM_P, Material, classical_material
+from rmm.continuum.part_grids import PartGrid
 from rmm.continuum.problem import Problem
 from rmm.continuum.space import Space
 from rmm.errors import SolveError
-from rmm.parts.footprint import CLOSE, Piece
-from rmm.parts.grids import PartGrid
-from rmm.parts.part import Part
+from rmm.geometry.footprint import CLOSE, Piece
+from rmm.geometry.part import Part
 from rmm.tensors import Array, Indices
 
 ENERGY_DENSITY = (

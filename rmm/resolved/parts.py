@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rmm.errors import InputError
+from rmm.geometry.part import Part
 from rmm.labels import Plane
 from rmm.meshing.connectivity import largest
-from rmm.parts.part import Part
-from rmm.parts.resolved_fields import PartFields, is_on_singularity, part_fields
 from rmm.resolved.actions import Action, Piece
 from rmm.resolved.lattice import Lattice
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
+from rmm.resolved.part_fields import PartFields, is_on_singularity, part_fields
 from rmm.resolved.solver import Form, Solution
 from rmm.resolved.stresses import tile_peaks
 from rmm.tensors import Array, Indices
