@@ -7,7 +7,7 @@ import yaml
 import rmm
 from references import DATA
 from rmm.meshing.cells import DEFAULT_SIZE, Mesher
-from rmm.resolved.trials import Trial
+from rmm.resolved.trials import MeshTrial
 from rmm_workflow.study.cell import CellSection
 
 SOLID = rmm.isotropic(1, 0.3, "stress")
@@ -41,7 +41,7 @@ def mesh_window(cell, name, size=DEFAULT_SIZE):
 
 
 def window_tensor(mesh):
-    return Trial(mesh, tolerance=0).clamped.energies[:3, :3] / mesh.area
+    return MeshTrial(mesh, tolerance=0).clamped.energies[:3, :3] / mesh.area
 
 
 def random_cell(seed):

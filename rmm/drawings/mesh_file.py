@@ -19,7 +19,7 @@ Groups = dict[str, Mask]
 
 
 @dataclass(frozen=True, eq=False)
-class Elements:
+class DrawnElements:
     """Each element's sides in order, with their turns if curved, and each way in which the file groups them."""
 
     points: Points
@@ -34,7 +34,7 @@ class Elements:
         return int(self.owners[-1]) + 1
 
 
-def read_elements(path: Path) -> Elements:
+def read_elements(path: Path) -> DrawnElements:
     mesh = read_any(path)
     if any(block.dim == 3 and len(block) for block in mesh.cells):
         raise InputError("it holds volume elements, but a cell is a two-dimensional mesh")
@@ -56,7 +56,7 @@ def read_elements(path: Path) -> Elements:
     starts, ends, turns = (np.concatenate([block[k].ravel() for block in sides]) for k in range(3))
     counts = np.concatenate([np.full(*block[0].shape) for block in sides])
     owners = np.repeat(np.arange(len(counts)), counts)
-    return Elements(points, starts, ends, turns, owners, _groupings(mesh, plane))
+    return DrawnElements(points, starts, ends, turns, owners, _groupings(mesh, plane))
 
 
 def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, Array]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rmm.drawings import warn
 from rmm.drawings.assembly import Materials
-from rmm.drawings.mesh_file import Elements, Groups
+from rmm.drawings.mesh_file import DrawnElements, Groups
 from rmm.errors import InputError
 from rmm.tensors import Array, Indices, Mask
 
@@ -14,7 +14,7 @@ _UNSET = -1
 
 
 def element_phases(
-    elements: Elements, phases: Mapping[str, Array | None], matrix: Array | None, materials: Materials
+    elements: DrawnElements, phases: Mapping[str, Array | None], matrix: Array | None, materials: Materials
 ) -> Indices:
     """A listed group within another takes its own material. What is not listed takes `matrix`."""
     groupings = elements.groupings or [{}]
@@ -58,7 +58,7 @@ def _check_rest(groups: Groups, rest: Mask, any_listed: bool, has_matrix: bool) 
         warn(f"The mesh's groups {_listing(parts)} are not listed in `phases`, so they are made of `matrix`.")
 
 
-def _originals(elements: Elements) -> Indices:
+def _originals(elements: DrawnElements) -> Indices:
     """For each element the first with the same corners: Gmsh 2.2 writes one again for each of its groups."""
     first = np.flatnonzero(np.diff(elements.owners, prepend=-1))
     keys = np.random.default_rng(0).integers(2**60, size=len(elements.points))

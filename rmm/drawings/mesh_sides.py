@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from rmm.drawings import arcs
 from rmm.drawings.arcs import Points
-from rmm.drawings.mesh_file import Elements
+from rmm.drawings.mesh_file import DrawnElements
 from rmm.geometry.points import components
 from rmm.geometry.shapes import as_complex, as_pairs
 from rmm.tensors import Array, Indices, Mask
@@ -36,7 +36,7 @@ class Sides:
     precision: float
 
 
-def outer_sides(elements: Elements, phases: Indices) -> Sides:
+def outer_sides(elements: DrawnElements, phases: Indices) -> Sides:
     """Elements with a negative phase are left out."""
     starts, ends, turns, owners = _anticlockwise(elements, phases >= 0)
     twins = twin_steps(starts, ends)
@@ -69,7 +69,7 @@ def twin_steps(starts: Indices, ends: Indices) -> Indices:
     return np.where(keys[found] == wanted, found, -1)
 
 
-def _anticlockwise(elements: Elements, kept: Mask) -> tuple[Indices, Indices, Array, Indices]:
+def _anticlockwise(elements: DrawnElements, kept: Mask) -> tuple[Indices, Indices, Array, Indices]:
     points = elements.points - elements.points[elements.starts[0]]
     a, b = points[elements.starts], points[elements.ends]
     swept = (a.conj() * (b - a)).imag / 2 + np.abs(b - a) ** 2 * arcs.bulge(elements.turns)

@@ -11,7 +11,7 @@ from rmm.resolved.actions import Action, Amplitudes, side_of
 from rmm.resolved.lattice import Lattice, NoLoadPath
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
-from rmm.resolved.solver import Form, Solution
+from rmm.resolved.solver import Form, TiledSolution
 from rmm.tensors import Array
 
 _AREA, _LEFT_X, _LEFT_Y, _LEFT_FORCE, _RIGHT_X, _RIGHT_Y, _RIGHT_FORCE, _PIN, _PROBE = range(9)
@@ -27,7 +27,7 @@ _RIGID_ENDS = {"moment": "rotation", "cantilever": "guided"}
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class BeamResponse:
     """Under `rotation` with κ = 1, a unit `moment`, a unit force on the `cantilever`, or a unit `guided` deflection.
 
     `compliance` is twice the energy of a unit resultant. `lift` is u_y in the middle of the right end.
@@ -72,9 +72,9 @@ class Beam:
         ]
         self._amplitudes = Amplitudes(self._actions)
 
-    def respond(self, level: Level, loads: Sequence[str]) -> list[Response]:
+    def respond(self, level: Level, loads: Sequence[str]) -> list[BeamResponse]:
         names = list(dict.fromkeys([*loads, *(_RIGID_ENDS[load] for load in loads if load in _RIGID_ENDS)]))
-        forms = Solution(level, self.layout, self._actions, [_CASES[name] for name in names]).forms
+        forms = TiledSolution(level, self.layout, self._actions, [_CASES[name] for name in names]).forms
         found = {name: self._response(name, form) for name, form in zip(names, forms, strict=True)}
         return [
             replace(found[load], reason=_entry(found[load], found[_RIGID_ENDS[load]]))
@@ -83,11 +83,11 @@ class Beam:
             for load in loads
         ]
 
-    def recoverable(self, level: Level, load: str) -> tuple[Solution, Response]:
-        solution = Solution(level, self.layout, self._actions, [_CASES[load]], recoverable=True)
+    def recoverable(self, level: Level, load: str) -> tuple[TiledSolution, BeamResponse]:
+        solution = TiledSolution(level, self.layout, self._actions, [_CASES[load]], recoverable=True)
         return solution, self._response(load, solution.forms[0])
 
-    def _response(self, load: str, form: Form) -> Response:
+    def _response(self, load: str, form: Form) -> BeamResponse:
         of, a, length = self._amplitudes.of, np.zeros(self._amplitudes.size), self.length
         left, probe, area = of[_LEFT_FORCE].start, of[_PROBE].start, of[_AREA]
         if load == "guided":
@@ -104,14 +104,14 @@ class Beam:
         energy = abs(float(a @ works))
         if load in ("guided", "cantilever"):
             compliance = energy if load == "cantilever" else 1 / energy
-            return Response(a, 1 / compliance, compliance)
+            return BeamResponse(a, 1 / compliance, compliance)
         # M = 2Π/(κL) under a prescribed rotation.
         moment = energy / length if load == "rotation" else 1.0
         lift = self._probe_share * works[probe] / form.measure[probe, probe]
         rigidity = flexural_rigidity(moment, works[left] / form.measure[left, left] - lift, length)
         parabola, moments = np.array([-(length**2), 0, 0, 1, 0, 0]) / 2, form.measure[area, area]
         curvature = parabola @ (works[area] - lift * moments[0]) / (parabola @ moments @ parabola)
-        return Response(a, float(rigidity), energy / moment**2, float(moment / curvature), float(lift))
+        return BeamResponse(a, float(rigidity), energy / moment**2, float(moment / curvature), float(lift))
 
     def _right_nodes(self, lattice: Lattice) -> Array:
         """The heights of the solid nodes on the right end, ascending."""
@@ -124,7 +124,7 @@ class Beam:
         return np.sort(np.concatenate(heights))
 
 
-def _entry(traction: Response, rigid: Response) -> str:
+def _entry(traction: BeamResponse, rigid: BeamResponse) -> str:
     """Why a traction's stiffness says nothing about the beam; by Saint-Venant the two ends would agree."""
     share, shift = 1 - rigid.compliance / traction.compliance, abs(rigid.stiffness / traction.stiffness - 1)
     if share > 0.5 or shift > 1:

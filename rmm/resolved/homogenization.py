@@ -13,7 +13,7 @@ from rmm.tensors.modes import mode_displacements
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class CellSolution:
     """Displacements `u`, a column for each mode of `rmm.tensors.modes`, and twice the energy as a form of the modes."""
 
     u: Array
@@ -25,7 +25,7 @@ def homogenize(mesh: Mesh) -> Array:
     return periodic_solution(mesh, Elements(mesh).stiffness()).energies / mesh.area
 
 
-def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> Solution:
+def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> CellSolution:
     """Under the three uniform strains. K is the mesh's stiffness matrix."""
     T = periodic_unknowns(mesh.points, mesh.width, mesh.stagger)
     u = mode_displacements(mesh.points)[:, :3]
@@ -33,7 +33,7 @@ def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> Solution:
     return _solution(K, u)
 
 
-def clamped_solution(mesh: Mesh, K: sparse.csr_array, held: Mask) -> Solution:
+def clamped_solution(mesh: Mesh, K: sparse.csr_array, held: Mask) -> CellSolution:
     """With the `held` nodes on each of the nine modes."""
     extend = extension(K, np.repeat(held, 2), "a window's stiffness matrix")
     return _solution(K, extend(mode_displacements(mesh.points[held])))
@@ -67,6 +67,6 @@ def voigt_reuss_bounds(mesh: Mesh) -> tuple[Array, Array]:
     return voigt, np.linalg.inv(np.tensordot(fractions[present], np.linalg.inv(mesh.tensors[present]), 1))
 
 
-def _solution(K: sparse.csr_array, u: Array) -> Solution:
+def _solution(K: sparse.csr_array, u: Array) -> CellSolution:
     energies = u.T @ (K @ u)
-    return Solution(u, (energies + energies.T) / 2)
+    return CellSolution(u, (energies + energies.T) / 2)

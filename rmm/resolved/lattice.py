@@ -15,7 +15,7 @@ from rmm.resolved.actions import clamp, monomials, shift_polynomial, side_of
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Leaves, Level
-from rmm.resolved.solver import Solution
+from rmm.resolved.solver import TiledSolution
 from rmm.resolved.tile_set import TileSet
 from rmm.resolved.training import train
 from rmm.tensors import Array
@@ -101,7 +101,7 @@ class Lattice:
         amplitudes = np.vstack(np.hsplit(coefficients, 2))
 
         def solve(level: Level) -> tuple[Array, Array]:
-            energies = amplitudes.T @ Solution(level, layout, actions).forms[0].energy @ amplitudes
+            energies = amplitudes.T @ TiledSolution(level, layout, actions).forms[0].energy @ amplitudes
             return (energies + energies.T) / 2, judged(energies)
 
         return self.settle(solve, min(columns, rows))

@@ -17,7 +17,7 @@ from rmm.resolved.blocks import Block, moved_motions
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.edge_modes import EdgeBasis
 from rmm.resolved.layout import Situation
-from rmm.resolved.plan import Outline, address
+from rmm.resolved.plan import BlockBoundary, address
 from rmm.resolved.tile_set import TileSet
 from rmm.tensors import Array, Indices, Mask
 
@@ -34,7 +34,7 @@ class Leaf:
     """
 
     block: Block
-    outline: Outline
+    outline: BlockBoundary
     sides: Indices
     needed: Indices
     response: Array | None
@@ -90,7 +90,7 @@ class Leaves:
             matrix -= W.T @ W
             V[private] -= blas.dtrsm(1.0, U, W)
         addresses, sharing, sides, needed, motions = self._described(situation, free)
-        outline = Outline(addresses, sharing, np.ones_like(sharing))
+        outline = BlockBoundary(addresses, sharing, np.ones_like(sharing))
         loose = ~np.append(fixed.reshape(-1, 2).any(axis=0), fixed.any())
         return Leaf(
             Block(matrix, measure, motions, loose, tile.mesh.tensors.max()), outline, sides, needed, V
@@ -156,7 +156,7 @@ class Level:
         columns = np.append(kept, np.ones(len(block.measure), dtype=bool))
         return Leaf(
             replace(block, matrix=block.matrix[columns][:, columns], motions=block.motions[kept]),
-            Outline(outline.addresses[kept], outline.sharing[kept], outline.inside[kept]),
+            BlockBoundary(outline.addresses[kept], outline.sharing[kept], outline.inside[kept]),
             leaf.sides[kept],
             leaf.needed[kept],
             None if leaf.response is None else leaf.response[:, columns],

@@ -13,7 +13,7 @@ from rmm.resolved.lattice import Lattice
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
 from rmm.resolved.part_fields import PartFields, is_on_singularity, part_fields
-from rmm.resolved.solver import Form, Solution
+from rmm.resolved.solver import Form, TiledSolution
 from rmm.resolved.stresses import tile_peaks
 from rmm.tensors import Array, Indices
 
@@ -66,7 +66,7 @@ def resolve_part(
         return values / lengths, answers, float(values @ answers / 2)
 
     def solve(level: Level) -> tuple[Form, Array]:
-        form = Solution(level, layout, actions).forms[0]
+        form = TiledSolution(level, layout, actions).forms[0]
         return form, np.array([respond(form)[2]])
 
     settled = lattice.settle(solve, min(mask.shape))
@@ -77,7 +77,7 @@ def resolve_part(
     )
     if not fields:
         return result
-    groups = Solution(settled.level, layout, actions, recoverable=True).tile_states(amplitudes[:, None])
+    groups = TiledSolution(settled.level, layout, actions, recoverable=True).tile_states(amplitudes[:, None])
     peaks = [tile_peaks(group, plane) for group in list(groups)]
     top = max(peaks, key=lambda each: each.von_mises.max())
     tile, mesh = top.von_mises.argmax(), top.group.tile.mesh

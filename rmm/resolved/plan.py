@@ -24,7 +24,7 @@ def coordinates(addresses: Indices) -> tuple[Indices, Indices]:
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class BlockBoundary:
     """The unknowns on a block's boundary. Each is shared by `sharing` tiles, of which the block has `inside`."""
 
     addresses: Indices
@@ -39,7 +39,7 @@ class Step:
     The front leads with the `inner` unknowns, which the join completes, and ends with the outline's.
     """
 
-    outline: Outline
+    outline: BlockBoundary
     label: int = -1
     children: Sequence["Placed"] = ()
     places: Sequence[Indices] = ()
@@ -50,13 +50,15 @@ class Step:
 Placed = tuple[Step, tuple[int, int]]
 
 
-class Plan:
+class JoinPlan:
     """`steps` come after their children. There is one of `roots` for each grid of labels.
 
     The kinds of tiles repeat after `period`.
     """
 
-    def __init__(self, grids: Sequence[Indices], period: int, outline_of: Callable[[int], Outline]) -> None:
+    def __init__(
+        self, grids: Sequence[Indices], period: int, outline_of: Callable[[int], BlockBoundary]
+    ) -> None:
         self._period, self._by_columns = period, all(_is_thin_beam(grid, period) for grid in grids)
         self.steps: list[Step] = []
         self._outline_of, self._known = outline_of, dict[tuple[int, bytes], Placed | None]()
@@ -131,5 +133,5 @@ def _joined(children: list[Placed], columns: int) -> Step:
     side = np.where(x == 0, 1, np.where(x == 2 * columns, 4, 2 + (y > 0))) * (inside < sharing)
     order, inner = side.argsort(kind="stable"), len(side) - np.count_nonzero(side)
     places, outer = order.argsort()[inverse], order[inner:]
-    outline = Outline(addresses[outer], sharing[outer], inside[outer])
+    outline = BlockBoundary(addresses[outer], sharing[outer], inside[outer])
     return Step(outline, -1, children, [places[: len(moved[0])], places[len(moved[0]) :]], int(inner))

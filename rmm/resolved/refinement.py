@@ -16,7 +16,7 @@ from rmm.meshing.cells import DEFAULT_SIZE, Mesher, mesh_cell
 from rmm.meshing.mesh import Mesh
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.indicators import excesses
-from rmm.resolved.trials import Difference, Trial, compare_cells, compare_windows
+from rmm.resolved.trials import Difference, MeshTrial, compare_cells, compare_windows
 from rmm.tensors import Array
 
 _RATIO = 1.5
@@ -76,7 +76,7 @@ def refine_windows(
 
 def _refine(
     mesher: Mesher,
-    compare: Callable[[Trial, Trial], list[Difference]],
+    compare: Callable[[MeshTrial, MeshTrial], list[Difference]],
     first_aim: float,
     tolerance: float,
     size: float,
@@ -87,7 +87,7 @@ def _refine(
     step, detail = 0, size if tolerance >= _ROUGH else min(size, DEFAULT_SIZE)
     while True:
         fine, coarse = mesher.mesh(size, detail), mesher.mesh(_RATIO * size, _RATIO * detail)
-        trials = Trial(coarse, tolerance), Trial(fine, tolerance)
+        trials = MeshTrial(coarse, tolerance), MeshTrial(fine, tolerance)
         differences = compare(*trials)
         largest = max(differences, key=lambda difference: difference.error)
         pair = MeshPair(

@@ -16,7 +16,7 @@ from rmm.resolved.blocks import Block, join
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
-from rmm.resolved.plan import Outline, Plan, Step
+from rmm.resolved.plan import BlockBoundary, JoinPlan, Step
 from rmm.tensors import Array, Indices
 
 _log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ class Form:
     measure: Array
 
 
-class Solution:
+class TiledSolution:
     """One of `forms` for each case, which lists the actions that apply. Cases share their equal blocks."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Solution:
         self._responses: dict[int, Array] = {}
         self._factors: dict[Step, tuple[Array, Array] | None] = {}
         leaf = cache(self._leaf)
-        self._plan = plan = Plan(grids, self._tiles.tiling.count, lambda label: leaf(label)[1])
+        self._plan = plan = JoinPlan(grids, self._tiles.tiling.count, lambda label: leaf(label)[1])
         what = f"a specimen of {len(layout.kept) / self._tiles.tiling.count:g} × {layout.kept.shape[1]} cells"
         require_memory(plan.peak_bytes(recoverable), what, "a smaller size or a looser tolerance")
 
@@ -98,7 +98,7 @@ class Solution:
                 state = np.vstack([front[own], self._shift(corner) @ front[-self.amplitudes.size :]])
                 waiting[child].append((places + corner, state.reshape(-1, *states.shape[1:])))
 
-    def _leaf(self, number: int) -> tuple[Block, Outline]:
+    def _leaf(self, number: int) -> tuple[Block, BlockBoundary]:
         """With the specimen's amplitudes in place of the leaf's own."""
         situation, actions = self._labels[number]
         leaf, numbers = self._level.leaf(situation, self._recoverable), range(self.amplitudes.size)

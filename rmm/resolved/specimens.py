@@ -8,7 +8,7 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.geometry.loads import check_load, macro_stiffness
-from rmm.resolved.beams import Beam, Response
+from rmm.resolved.beams import Beam, BeamResponse
 from rmm.resolved.lattice import Lattice, NoLoadPath, Settled
 from rmm.resolved.leaves import Level
 from rmm.tensors import Array
@@ -99,7 +99,7 @@ class Specimen:
         return replace(half, unchecked=2 * half.unchecked)
 
     def _settle(self, beam: Beam, loads: list[str]) -> dict[str, Stiffness]:
-        def solve(level: Level) -> tuple[list[Response], Array]:
+        def solve(level: Level) -> tuple[list[BeamResponse], Array]:
             responses = beam.respond(level, loads)
             # A deflection can stand still by chance between two levels; an energy only falls.
             judged = [

@@ -14,7 +14,7 @@ from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.edge_modes import Edge
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Bases, Leaves, Level
-from rmm.resolved.solver import Solution
+from rmm.resolved.solver import TiledSolution
 from rmm.resolved.tile_set import TileSet
 from rmm.tensors import Array, Indices, Mask
 
@@ -67,7 +67,7 @@ def _snapshots(
     kept = largest(tiles.connectivity.bodies(present))
     if not kept.any():
         return
-    solution = Solution(level, Layout(tiles.tiling, kept), actions, recoverable=True)
+    solution = TiledSolution(level, Layout(tiles.tiling, kept), actions, recoverable=True)
     form, first = solution.forms[0], solution.amplitudes.of[-2].start
     if first and not form.measure[0, 0]:
         return

@@ -13,7 +13,7 @@ from rmm.geometry.points import ON_EDGE
 from rmm.labels import LAWS, LOADS
 from rmm.meshing.mesh import Mesh
 from rmm.resolved.elasticity import Elements
-from rmm.resolved.homogenization import Solution, clamped_solution, periodic_solution
+from rmm.resolved.homogenization import CellSolution, clamped_solution, periodic_solution
 from rmm.resolved.indicators import error_shares
 from rmm.resolved.lattice import MODE_SHARE, Lattice, NoLoadPath
 from rmm.resolved.specimens import Specimen
@@ -31,7 +31,7 @@ class Difference:
     """A relative `error`, and the coarse mesh's solution under the `modes` that show where it arises."""
 
     error: float
-    solution: Solution
+    solution: CellSolution
     modes: Array
 
     def shares(self, mesh: Mesh) -> Array:
@@ -44,34 +44,34 @@ class Difference:
         )
 
 
-class Trial:
+class MeshTrial:
     """A mesh and its solutions, each found when it is first asked for."""
 
     def __init__(self, mesh: Mesh, tolerance: float) -> None:
         self.mesh, self.tolerance = mesh, tolerance
 
     @cached_property
-    def periodic(self) -> Solution:
+    def periodic(self) -> CellSolution:
         return periodic_solution(self.mesh, self._K)
 
     @cached_property
-    def clamped(self) -> Solution:
+    def clamped(self) -> CellSolution:
         return clamped_solution(self.mesh, self._K, self.mesh.on_frame())
 
     @cached_property
-    def clamped_halves(self) -> Solution:
+    def clamped_halves(self) -> CellSolution:
         """A stand-in for the half cells in which shifted rows end."""
         middle = np.abs(self.mesh.points[:, 0]) < ON_EDGE
         return clamped_solution(self.mesh, self._K, self.mesh.on_frame() | middle)
 
     @cached_property
-    def held_at_ends(self) -> Solution:
+    def held_at_ends(self) -> CellSolution:
         """A stand-in for a cell at a beam's faces."""
         ends = np.abs(self.mesh.points[:, 0]) > self.mesh.width / 2 - ON_EDGE
         return clamped_solution(self.mesh, self._K, ends)
 
     @cached_property
-    def held_at_faces(self) -> Solution:
+    def held_at_faces(self) -> CellSolution:
         """The same for a strip along y."""
         return clamped_solution(self.mesh, self._K, np.abs(self.mesh.points[:, 1]) > 0.5 - ON_EDGE)
 
@@ -100,12 +100,12 @@ class Trial:
         return Elements(self.mesh).stiffness()
 
 
-def compare_windows(C_macro: Array, coarse: Trial, fine: Trial) -> list[Difference]:
+def compare_windows(C_macro: Array, coarse: MeshTrial, fine: MeshTrial) -> list[Difference]:
     """With the boundary held: the tensor, and the energy in the bending mode of C_macro."""
     return _held(C_macro, coarse.clamped, fine.clamped)
 
 
-def compare_cells(coarse: Trial, fine: Trial) -> list[Difference]:
+def compare_cells(coarse: MeshTrial, fine: MeshTrial) -> list[Difference]:
     """C_macro and one clamped cell. Specimens and strips cost most, so only a pair that passes those gets them."""
     found = [_difference(coarse.periodic, fine.periodic, np.eye(3))]
     found += compare_windows(fine.periodic.energies, coarse, fine)
@@ -122,7 +122,7 @@ def compare_cells(coarse: Trial, fine: Trial) -> list[Difference]:
     return found
 
 
-def _is_alike_upright(trial: Trial) -> bool:
+def _is_alike_upright(trial: MeshTrial) -> bool:
     """Whether a beam along x is likely to stand for a strip along y too."""
     (along, upright, _), mesh = trial.periodic.energies.diagonal(), trial.mesh
     return mesh.width == 1 and not mesh.stagger and abs(along / upright - 1) < 0.05
@@ -132,11 +132,11 @@ def _largest_change(coarse: Array, fine: Array) -> float:
     return float(np.nan_to_num(np.abs(coarse / fine - 1)).max())
 
 
-def _held(C_macro: Array, coarse: Solution, fine: Solution) -> list[Difference]:
+def _held(C_macro: Array, coarse: CellSolution, fine: CellSolution) -> list[Difference]:
     bending = cluster_modes(C_macro)["bending_x"][:, None]
     return [_difference(coarse, fine, modes) for modes in (_UNIFORM, bending)]
 
 
-def _difference(coarse: Solution, fine: Solution, modes: Array) -> Difference:
+def _difference(coarse: CellSolution, fine: CellSolution, modes: Array) -> Difference:
     error = relative_distance(modes.T @ coarse.energies @ modes, modes.T @ fine.energies @ modes)
     return Difference(error, coarse, modes)

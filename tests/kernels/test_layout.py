@@ -1,6 +1,7 @@
 """The layout that docs/extending.md describes."""
 
 import ast
+from collections import Counter
 
 from runs import ROOT
 
@@ -29,3 +30,9 @@ def test_no_import_runs_upwards():
         and height(node.module.split(".")) > height(path.relative_to(ROOT).parts)
     ]
     assert not upwards
+
+
+def test_one_class_to_a_name():
+    paths = [*(ROOT / "rmm").rglob("*.py"), *(ROOT / "workflow").rglob("*.py")]
+    counts = Counter(node.name for path in paths for node in nodes(path, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []

@@ -18,13 +18,13 @@ from rmm_workflow.figures.style import (
     series,
     shared_legend,
 )
-from rmm_workflow.report.sweep import Key, Quantity
+from rmm_workflow.report.sweep import Key, SweptQuantity
 from rmm_workflow.report.symbols import literal, mathtext
 
 _MOST_LABELS = 12
 
 
-def sweep_figure(keys: list[Key], quantity: Quantity) -> Figure:
+def sweep_figure(keys: list[Key], quantity: SweptQuantity) -> Figure:
     """The first key that varies runs along x; the others make the lines."""
     along, *others = [key for key in keys if key.values.nunique() > 1] or keys[:1]
     x = along.values if along.is_number else pd.Series(pd.factorize(along.values)[0])

@@ -37,7 +37,7 @@ class Key(NamedTuple):
         return f"{exact(value)} {self.unit}".strip() if self.is_number else str(value)
 
 
-class Quantity(NamedTuple):
+class SweptQuantity(NamedTuple):
     """Results that share a figure: each column's title, and its values and errors at the points."""
 
     label: str
@@ -76,7 +76,7 @@ def keys_of(sweep: xr.Dataset) -> list[Key]:
     return keys
 
 
-def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
+def quantities_of(sweep: xr.Dataset) -> dict[str, SweptQuantity]:
     """The main results that this sweep holds, by the name of their figure."""
 
     def column(name: str, size: float = 1, **labels: object) -> tuple[np.ndarray, np.ndarray]:
@@ -91,7 +91,7 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
     if "C_macro" in sweep:
         unit = modulus_unit(float(sweep.C_macro.max()))
         entries = {name: column("C_macro", unit.size, i=i, j=j) for name, (i, j) in list(ENTRIES.items())[:4]}
-        found["C_macro"] = Quantity(f"C_macro [{unit.symbol}]", "The homogenized stiffness.", entries)
+        found["C_macro"] = SweptQuantity(f"C_macro [{unit.symbol}]", "The homogenized stiffness.", entries)
     if "coefficient" in sweep:
         x, y = (sweep.coefficient.sel(direction=direction) for direction in "xy")
         alike = np.allclose(x, y, rtol=0.02, atol=2e-3, equal_nan=True)
@@ -104,27 +104,29 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
                 f"The size law's coefficients for strips along {words}. That of 1/n in bending is three "
                 "times that in tension, and that of shear belongs to the inverse ratio."
             )
-            found[f"size_law_{direction}"] = Quantity("coefficient", caption, terms)
+            found[f"size_law_{direction}"] = SweptQuantity("coefficient", caption, terms)
     if "enough_cells" in sweep:
         most = sweep.enough_cells.max(["law", "direction"], skipna=False)
         cells = {f"within {100 * w:g} %": _at_points(sweep, most.sel(within=w)) for w in sweep.within.values}
         caption = "How many cells across keep classical elasticity this close, under every law."
-        found["enough_cells"] = Quantity(
+        found["enough_cells"] = SweptQuantity(
             "cells", caption, {k: (v, np.ones_like(v)) for k, v in cells.items()}
         )
     if "stiffness_ratio" in sweep:
         ratios = {f"n = {n}": column("stiffness_ratio", load="rotation", n=n) for n in sweep.n.values[:6]}
-        found["size_effect"] = Quantity("D/D_macro", "The resolved beams' bending stiffness.", ratios)
+        found["size_effect"] = SweptQuantity("D/D_macro", "The resolved beams' bending stiffness.", ratios)
     if "L_c" in sweep and (sweep.L_c > 0).any():
         unit, choices = length_unit(float(sweep.L_c.max())), sweep.choice.values
         lengths = {choice: column("L_c", unit.size, choice=choice) for choice in choices}
-        found["L_c"] = Quantity(f"L_c [{unit.symbol}]", "The calibrated length of each choice.", lengths)
+        found["L_c"] = SweptQuantity(f"L_c [{unit.symbol}]", "The calibrated length of each choice.", lengths)
         misfits = {choice: percentages("worst_misfit", choice=choice) for choice in choices}
-        found["misfit"] = Quantity("worst misfit [%]", "Each calibration's worst misfit in bending.", misfits)
+        found["misfit"] = SweptQuantity(
+            "worst misfit [%]", "Each calibration's worst misfit in bending.", misfits
+        )
     if "material_rms" in sweep:
         errors = {model: percentages("material_rms", model=model) for model in sweep.model.values}
         caption = "The rms error of each continuum's energy on the parts that the material's fit never saw."
-        found["material"] = Quantity("error [%]", caption, errors)
+        found["material"] = SweptQuantity("error [%]", caption, errors)
     if "part_energy" in sweep:
         unit, resolved = metric_unit(float(sweep.part_energy.max()), "J/m"), sweep.sel(part_model="resolved")
         energies = {
@@ -134,7 +136,9 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, Quantity]:
             for part, scale in product(sweep.part.values, sweep.scale.values)
             if resolved.part_energy.sel(part=part, scale=scale).notnull().any()
         }
-        found["parts"] = Quantity(f"energy [{unit.symbol}]", "The resolved parts' stored energy.", energies)
+        found["parts"] = SweptQuantity(
+            f"energy [{unit.symbol}]", "The resolved parts' stored energy.", energies
+        )
     return {name: quantity for name, quantity in found.items() if quantity.columns}
 
 

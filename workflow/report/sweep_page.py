@@ -10,7 +10,7 @@ from rmm_workflow.report.digits import number
 from rmm_workflow.report.display import listed, short_lines
 from rmm_workflow.report.formats import Table
 from rmm_workflow.report.rendering import render
-from rmm_workflow.report.sweep import Key, Quantity, keys_of, quantities_of
+from rmm_workflow.report.sweep import Key, SweptQuantity, keys_of, quantities_of
 
 _MOST_ROWS = 60
 _MOST_PRINTED = 5
@@ -70,7 +70,7 @@ def _remarks(sweep: xr.Dataset, keys: list[Key], name: str) -> list[str]:
     ]
 
 
-def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, Quantity]) -> list[str]:
+def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, SweptQuantity]) -> list[str]:
     """The trend of the size effect, and the range of the most telling result."""
     found = []
     if "small_specimens" in sweep:
@@ -92,7 +92,7 @@ def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, Quantity
     return found
 
 
-def _table(keys: list[Key], quantity: Quantity) -> Table:
+def _table(keys: list[Key], quantity: SweptQuantity) -> Table:
     count = len(keys[0].values)
     rows = [
         {key.label: key.values[index] for key in keys}

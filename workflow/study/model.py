@@ -16,7 +16,7 @@ from rmm_workflow.study.fields import (
     OneOrMany,
     Section,
 )
-from rmm_workflow.study.paper_sections import Calibration, Coupling, Identification, Micro
+from rmm_workflow.study.paper_sections import CalibrationSection, Coupling, IdentificationSection, Micro
 from rmm_workflow.study.parts import Parts
 
 PaperStage = Literal["macro", "micro", "resolved", "calibration", "validation", "identification"]
@@ -86,7 +86,7 @@ def _cut_count(value: object) -> object:
     return switches.get(str(value).strip().casefold(), value)
 
 
-class SizeLaw(Section):
+class SizeLawSection(Section):
     cuts: Annotated[Count, BeforeValidator(_cut_count)] = Field(
         _CUTS,
         ge=0,
@@ -154,11 +154,11 @@ class Study(Section):
     )
     specimens: Specimens = Specimens()
     mesh: Meshing = Meshing()
-    size_law: SizeLaw = SizeLaw()
+    size_law: SizeLawSection = SizeLawSection()
     micro: Micro = Micro()
-    calibration: Calibration = Calibration()
+    calibration: CalibrationSection = CalibrationSection()
     coupling: Coupling = Coupling()
-    identification: Identification = Identification()
+    identification: IdentificationSection = IdentificationSection()
     parts: Parts = Field({}, description="Your own parts, by name; see docs/parts.md.")
     figures: Figures = Figures()
     sweep: Sweep | None = None

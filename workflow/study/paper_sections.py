@@ -39,7 +39,7 @@ class Micro(Section):
         return [name for name in get_args(WindowName) if name in (*self.loewner_windows, *self.beta_windows)]
 
 
-class Calibration(Section):
+class CalibrationSection(Section):
     scaling: Annotated[Scaling, AnyCase] = Field(
         "per_cell_count",
         description="The curvature factor in the beams' calibration: μ·(L_c/n)² as in the paper, or μ·L_c².",
@@ -58,7 +58,7 @@ class Coupling(Section):
     )
 
 
-class Identification(Section):
+class IdentificationSection(Section):
     experiments: Annotated[list[Experiment], OneOrMany, Distinct] | None = Field(
         None,
         description=(

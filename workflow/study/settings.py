@@ -33,7 +33,7 @@ class AbsentFile(InputError):
     """A file that the study names is not there."""
 
 
-class Outline(NamedTuple):
+class CellFrame(NamedTuple):
     """Of the cell, in metres."""
 
     width: float
@@ -41,7 +41,7 @@ class Outline(NamedTuple):
     stagger: bool
 
 
-_outlines: dict[str, Outline] = {}
+_outlines: dict[str, CellFrame] = {}
 
 
 @cache
@@ -119,12 +119,12 @@ class Settings:
         return None
 
     @cached_property
-    def outline(self) -> Outline:
+    def outline(self) -> CellFrame:
         """Building the cell checks it. A sweep over materials does that once, as reading a drawing takes time."""
         key = json.dumps([_without_constants(self["cell"]), self["cell.mesh_sha256"], str(self.drawing())])
         if key not in _outlines:
             cell = self._study.cell.build(self._study.plane, self.drawing())
-            _outlines[key] = Outline(cell.aspect * cell.edge, cell.edge, cell.stagger)
+            _outlines[key] = CellFrame(cell.aspect * cell.edge, cell.edge, cell.stagger)
         return _outlines[key]
 
     def measurements(self, warnings: list[str]) -> list[Measurement]:
