@@ -94,7 +94,7 @@ def test_a_staircase_keeps_its_energy_on_the_coarsened_mesh(monkeypatch):
 @pytest.mark.parametrize("scale", [7, 40])
 def test_a_staircase_mesh_conforms_and_grows_with_the_perimeter(scale):
     footprint = (part := plate(scale)).footprint()
-    mesh = grids.PartGrid(footprint, part.stretches(), 1.0, 0.5).mesh(1)
+    mesh = part_grids.PartGrid(footprint, part.stretches(), 1.0, 0.5).mesh(1)
     corners = mesh.p.T[mesh.t.T] @ [1, 1j]
     sides = np.roll(corners, -1, axis=1) - corners
     assert ((sides.conj() * np.roll(sides, -1, axis=1)).imag > 0).all()
