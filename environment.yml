@@ -17,6 +17,8 @@ dependencies:
   - pillow>=10.1
   - psutil>=6
   - pydantic>=2.11
+  - pygmsh>=7.1.17
+  - python-gmsh>=4.13
   - pyyaml>=6.0.3
   - scikit-fem>=12,<13
   - scipy>=1.15

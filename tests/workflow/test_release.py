@@ -98,7 +98,7 @@ def test_latex_tables_keep_text_as_text():
 
 
 def test_conda_environment_lists_the_projects_dependencies():
-    renamed = {"matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake"}
+    renamed = {"matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake", "python-gmsh": "gmsh"}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     listed = [
         line
