@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from rmm.geometry.points import ranks
 from rmm.geometry.shapes import as_complex, as_pairs
-from rmm.meshing.sizing import ranks
 from rmm.tensors import Array, Indices
 
 Points = NDArray[np.complex128]

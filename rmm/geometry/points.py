@@ -22,9 +22,9 @@ def label_points(points: Array) -> Indices:
     labels = np.zeros(len(points), dtype=np.intp)
     for coordinate in points.T:
         order = np.argsort(coordinate)
-        ranks = np.empty_like(labels)
-        ranks[order] = np.cumsum(np.diff(coordinate[order], prepend=-np.inf) > 1e-9)
-        labels = labels * (len(points) + 1) + ranks
+        steps = np.empty_like(labels)
+        steps[order] = np.cumsum(np.diff(coordinate[order], prepend=-np.inf) > 1e-9)
+        labels = labels * (len(points) + 1) + steps
     return np.unique(labels, return_inverse=True)[1]
 
 
@@ -32,3 +32,8 @@ def components(first: Indices, second: Indices, count: int) -> Indices:
     """Consecutive labels for `count` things, equal for those that a chain of the given pairs joins."""
     graph = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
     return connected_components(graph, directed=False)[1]
+
+
+def ranks(counts: Array) -> Array:
+    """0, 1, … below each count, end to end."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from rmm.geometry.points import ranks
 from rmm.geometry.shapes import as_pairs
 from rmm.meshing.borders import Borders
 from rmm.meshing.mesh import MeshingError
-from rmm.meshing.sizing import ranks
 from rmm.tensors import Array, Indices, Mask
 
 

@@ -5,6 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from rmm.geometry.cell import Window
+from rmm.geometry.points import ranks
 from rmm.geometry.shapes import as_pairs
 from rmm.meshing.borders import Borders, sites
 from rmm.tensors import Array, Indices
@@ -177,8 +178,3 @@ class Features:
 
 def _shrunk(scale: float, power: float) -> float:
     return float(min(scale**power, scale))
-
-
-def ranks(counts: Array) -> Array:
-    """0, 1, … below each count, end to end."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
