@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from rmm.errors import InputError
 from rmm.labels import Plane
 from rmm.tensors import Array
+from rmm.tensors.planes import in_plane_state
 from rmm.tensors.voigt import SAME, check_plane, check_tensor, cubic, relative_distance
 
 
@@ -46,7 +47,7 @@ def orthotropic(
             raise InputError(
                 "the constants are not positive definite: nu13 and nu23 are too large for this E3"
             )
-    return anisotropic(np.linalg.inv(S), angle)
+    return in_plane_state(anisotropic(np.linalg.inv(S), angle), plane)
 
 
 def anisotropic(C: ArrayLike, angle: float = 0.0) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.labels import Plane
 from rmm.tensors import Array
+from rmm.tensors.planes import in_plane_state
 
 # Relative stiffness differences below this are round-off of the solves that produced the tensors.
 SAME = 1e-7
@@ -21,7 +22,8 @@ def isotropic(E: float, nu: float, plane: Plane = "strain") -> Array:
     if not (E > 0 and -1 < nu < 0.5):
         raise InputError(f"a stable solid needs E > 0 and -1 < nu < 0.5, not E = {E:g} and nu = {nu:g}")
     mu = E / (2 * (1 + nu))
-    return cubic(2 * mu * nu / (1 - 2 * nu if plane == "strain" else 1 - nu), mu, mu)
+    lam = 2 * mu * nu / (1 - 2 * nu if plane == "strain" else 1 - nu)
+    return in_plane_state(cubic(lam, mu, mu), plane)
 
 
 def check_plane(plane: str) -> None:
