@@ -23,6 +23,7 @@ from rmm_workflow.study.fields import Angle, AnyCase, CellLength, Flag, OneOrMan
 _LARGEST_CONTRAST = 1e10
 _MOST_SHAPES, _MOST_VERTICES = 200, 5000
 _SIZE_KEYS = ("edge", "width", "height")
+_DRAWING_KEYS = ("mesh", "image")
 
 
 def _known_pattern(name: str) -> str:
@@ -89,7 +90,7 @@ class CellSection(Section):
         sources = [key for key in ("inclusions", "pattern", "mesh", "image") if getattr(self, key)]
         if len(sources) > 1 and sources != ["inclusions", "pattern"]:
             raise ValueError(f"give either {sources[0]} or {sources[-1]}, not both")
-        drawn = bool(self.mesh or self.image)
+        drawn = bool(self.drawing)
         if self.phases and not drawn:
             raise ValueError(
                 "phases names the surfaces of a mesh or the colours of an image, but no mesh is given"
@@ -141,6 +142,11 @@ class CellSection(Section):
                 f"the moduli {moduli[:, :2].min():.3g} Pa and {moduli[:, :2].max():.3g} Pa differ by more than the "
                 f"limit of {_LARGEST_CONTRAST:g}: check their units, or use `material: void`"
             )
+
+    @property
+    def drawing(self) -> tuple[str, str] | None:
+        """The key that names a file, and that file."""
+        return next(((key, name) for key in _DRAWING_KEYS if (name := getattr(self, key))), None)
 
     def build(self, plane: Plane, drawing: Path | None = None) -> Cell:
         """`drawing` is where the file named by `mesh` or `image` lies."""
