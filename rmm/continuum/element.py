@@ -46,9 +46,6 @@ class Element:
         self.side_points, self.side_weights = (abscissae + 1) / 2, weights / 2
         self.points, self.weights = square_grid(self.side_points), np.outer(weights, weights).ravel() / 4
         self.values, self.derivatives = self.tabulate(self.points)
-        along_side = polynomials(order, self.side_points)[2][:-1] * np.sqrt(self.side_weights)
-        #: l_i(x)·l_j(y), which span the curls, at Gauss's points and times the roots of their weights.
-        self.curl_basis = np.kron(along_side, along_side)
         #: Chebyshev points, and the matrix that takes values there to the unknowns of u.
         self.nodes = square_grid((1 - np.cos(np.linspace(0, np.pi, order + 1))) / 2)
         self.interpolation = np.linalg.inv(self.tabulate(self.nodes)[0][self.lagrange])

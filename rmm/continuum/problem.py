@@ -70,18 +70,17 @@ class Problem:
         ceiling = 1e7 * self.shortest_extent * self._long * diagonal[..., SYM_P].max(axis=-1, keepdims=True)
         return _with_curvature(moduli, np.minimum(np.maximum(diagonal[..., CURL], floor), ceiling))
 
-    def solve(self, moduli: Array, solver: Solver | None = None) -> Solution:
+    def solve(self, moduli: Array) -> Solution:
         """Refine iteratively until the residual holds no energy.
 
         A huge curvature modulus would drown the other terms in round-off. The factor therefore holds a
         capped one, and the excess acts through its moment stress, as in an augmented Lagrangian.
-        A `solver` is the caller's `factor` of these moduli, whose curvature must then be below the cap.
         """
         moduli = self.effective(moduli)
         curvature = moduli.diagonal()[CURL, None]
         cap = np.minimum(curvature, 30 * moduli[SYM_P, SYM_P].max() * self.shortest_extent * self._long)
         capped = _with_curvature(moduli, cap[:, 0])
-        solver, u, strains = solver or self.factor(capped), self.prescribed, self.prescribed_strains
+        solver, u, strains = self._factor(capped), self.prescribed, self.prescribed_strains
         stresses, error, imbalance, stalled = capped @ strains, np.inf, np.inf, False
         for _ in range(60):
             # Stresses are updated, never recomputed, so that they end in equilibrium up to round-off.
@@ -122,7 +121,7 @@ class Problem:
         inverse = LinearOperator(shape, lambda loads: solver(loads[None]), dtype=float)
         return np.array([cg(K, residual, rtol=1e-8, maxiter=20, M=inverse)[0] for residual in residuals])
 
-    def factor(self, moduli: Array) -> Solver:
+    def _factor(self, moduli: Array) -> Solver:
         """A solver for loads (case, unknown), without any check of its round-off."""
         B, springs = self.space.element_strains, self.springs.copy()
         matrices = B.matrices(moduli)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 import numpy as np
 
 from rmm.continuum.material import CURL, SKEW
-from rmm.continuum.pencil import Pencil
 from rmm.continuum.problem import Problem, Solution
 from rmm.continuum.spans import Span, products
 from rmm.tensors import Array, Indices
@@ -25,7 +24,7 @@ class ReducedProblem:
     """A problem that remembers its solutions."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._pencil = problem, Pencil(problem)
+        self._problem = problem
         # Only stresses without a skew part can bound a material without μ_c.
         self._bounds: dict[bool, _Bounds] = {}
         #: How many materials needed a factorisation of their own.
@@ -46,13 +45,8 @@ class ReducedProblem:
     def sweep(self, moduli: Array) -> Array:
         """The potentials (a, b, material) for a stack of moduli."""
         moduli, cases = self._problem.effective(moduli), len(self._problem.forces)
-        found, done = np.empty((len(moduli), cases, cases)), np.zeros(len(moduli), dtype=bool)
-        for family in self._pencil.families(moduli):
-            found[family], errors = self._pencil.solve(moduli[family])
-            done[family] = errors <= ACCURACY
-            self.full_solves += 1
-        skewed = moduli[:, SKEW, SKEW] > 0
-        for group in (~done & ~skewed, ~done & skewed):
+        found, skewed = np.empty((len(moduli), cases, cases)), moduli[:, SKEW, SKEW] > 0
+        for group in (~skewed, skewed):
             if group.any():
                 found[group] = self._in_batches(moduli[group])
         return found.transpose(1, 2, 0)

@@ -85,12 +85,6 @@ def test_sweep_keeps_the_bound_on_every_energy(load, penalty, level, aspect):
     assert_allclose(beam.reduced.sweep(moduli).diagonal(), full, rtol=1e-6)
 
 
-def test_coarse_sweep_of_the_curvature_needs_one_factorisation():
-    beam = rmm.ContinuumBeam("rotation", level=-3)
-    beam.stiffness_ratios([rmm.Material(C_MACRO, BETA, MU * g) for g in np.geomspace(1e-4, 1e9, 50)])
-    assert beam.reduced.full_solves == 1
-
-
 @pytest.mark.parametrize(
     ("load", "coupling", "C_macro", "tolerance"),
     [
