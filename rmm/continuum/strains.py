@@ -1,4 +1,18 @@
-"""The generalised strains of each element, as the reference element's derivatives times its geometry."""
+"""The generalised strains of each element: its geometry applied to the reference element's derivatives.
+
+    strain_s(point) = Σ map_s,rd(point) · derivative_d(function f, point) · unknown_rf
+
+| axis | counts |
+|---|---|
+| c, e, k | load cases, elements, and kinds of equal elements |
+| r, R | the rows of ∇u and Q |
+| f, F | the element's functions |
+| d, D | the five reference derivatives: ∂u/∂x, ∂u/∂y, Q_x, Q_y and curl Q |
+| s | the nine generalised strains |
+| p, q | patches of constant geometry in an element, and Gauss's points in a patch |
+
+`einsum` only reorders these axes; the sums are matrix products, which are many times faster.
+"""
 
 from functools import cached_property, lru_cache
 
@@ -8,86 +22,109 @@ from rmm.continuum.element import Element
 from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q
 from rmm.tensors import Array
 
+_ROWS, _DERIVATIVES, _STRAINS = 2, 5, 9
+# Where each field stands among the reference derivatives.
+_GRADIENT, _Q, _CURL = slice(0, 2), slice(2, 4), 4
+
 
 class ElementStrains:
     """B, which takes unknowns (case, element, row, function) to strains (case, strain, point).
 
     Strains carry the root of their quadrature weight, so that integrals are plain sums. A mesh of
-    parallelograms has one patch of constant geometry in each element; any other has one for each point.
+    parallelograms has one patch in each element; any other has one for each point.
     """
 
     def __init__(self, element: Element, corners: Array) -> None:
-        skewness = np.abs(corners[:, 0] - corners[:, 1] + corners[:, 2] - corners[:, 3]).max()
-        self.affine = skewness <= 1e-15 * np.abs(corners).max()
-        J = jacobians(corners, np.zeros((2, 1)) if self.affine else element.points)
+        skewness = corners[:, 0] - corners[:, 1] + corners[:, 2] - corners[:, 3]
+        affine = np.abs(skewness).max() <= 1e-15 * np.abs(corners).max()
+        J = jacobians(corners, np.zeros((2, 1)) if affine else element.points)
         self._element, self._patches = element, J.shape[1]
         maps, self.areas = strain_maps(J)
         self._maps = maps * np.sqrt(self.areas)[..., None, None]
-        self._table = _weighted(element, self._patches).reshape(element.size, -1)
+        self._table = _weighted_derivatives(element, self._patches).reshape(element.size, -1)
         known: dict[bytes, int] = {}
         #: Equal elements are of one kind, and share their matrix.
         self.kinds = np.array([known.setdefault(each.tobytes(), len(known)) for each in J.astype(np.float32)])
 
     def apply(self, unknowns: Array) -> Array:
-        cases, count = unknowns.shape[:2]
+        """B·u."""
+        cases, count, patches = len(unknowns), len(self._maps), self._patches
         derivatives = unknowns.reshape(-1, self._element.size) @ self._table
-        by_patch = derivatives.reshape(cases, count, 2, self._patches, -1).swapaxes(2, 3)
-        strains = self._maps @ by_patch.reshape(cases, count, self._patches, 10, -1)
-        return strains.transpose(0, 3, 1, 2, 4).reshape(cases, 9, -1)
+        derivatives = derivatives.reshape(cases, count, _ROWS, patches, _DERIVATIVES, -1)
+        by_patch = np.einsum("cerpdq->ceprdq", derivatives)
+        strains = self._maps @ by_patch.reshape(cases, count, patches, _ROWS * _DERIVATIVES, -1)
+        return np.einsum("cepsq->csepq", strains).reshape(cases, _STRAINS, -1)
 
     def transposed(self, stresses: Array) -> Array:
-        """Bᵀ·s, as (case, element and row and function)."""
-        cases, count = len(stresses), len(self._maps)
-        by_patch = stresses.reshape(cases, 9, count, self._patches, -1).transpose(0, 2, 3, 1, 4)
-        pulled = (self._maps.swapaxes(2, 3) @ by_patch).reshape(cases, count, self._patches, 2, -1)
-        return (pulled.swapaxes(2, 3).reshape(-1, self._table.shape[1]) @ self._table.T).reshape(cases, -1)
+        """Bᵀ·s, as (case, element and row and function): the steps of `apply`, backwards."""
+        cases, count, patches = len(stresses), len(self._maps), self._patches
+        by_patch = np.einsum("csepq->cepsq", stresses.reshape(cases, _STRAINS, count, patches, -1))
+        pulled_back = self._maps.mT @ by_patch
+        pulled_back = pulled_back.reshape(cases, count, patches, _ROWS, _DERIVATIVES, -1)
+        by_row = np.einsum("ceprdq->cerpdq", pulled_back).reshape(cases * count * _ROWS, -1)
+        return (by_row @ self._table.T).reshape(cases, -1)
 
     def matrices(self, moduli: Array) -> Array:
         """Bᵀ·moduli·B for each kind, as (kind, row, function, row, function)."""
         maps, size = self._distinct_maps, self._element.size
-        pulled = (maps.swapaxes(2, 3) @ moduli @ maps).reshape(len(maps), -1, 2, 5, 2, 5)
-        weights = pulled.transpose(0, 2, 4, 1, 3, 5).reshape(4 * len(maps), -1)
-        products = weights @ _integrals(self._element, self._patches)
-        return products.reshape(-1, 2, 2, size, size).swapaxes(2, 3)
+        pulled_back = maps.mT @ moduli @ maps
+        pulled_back = pulled_back.reshape(len(maps), -1, _ROWS, _DERIVATIVES, _ROWS, _DERIVATIVES)
+        by_rows = np.einsum("kprdRD->krRpdD", pulled_back).reshape(len(maps) * _ROWS**2, -1)
+        blocks = by_rows @ _integrals(self._element, self._patches)
+        return np.einsum("krRfF->krfRF", blocks.reshape(-1, _ROWS, _ROWS, size, size))
 
     @cached_property
     def _distinct_maps(self) -> Array:
-        return self._maps[np.unique(self.kinds, return_index=True)[1]]
+        first_of_kind = np.unique(self.kinds, return_index=True)[1]
+        return self._maps[first_of_kind]
 
 
 def positions(corners: Array, points: Array) -> Array:
     """Where the reference points lie in each element, as (element, point, xy)."""
     x, y = points
-    return np.transpose([(1 - x) * (1 - y), x * (1 - y), x * y, (1 - x) * y]) @ corners
+    weights = np.column_stack([(1 - x) * (1 - y), x * (1 - y), x * y, (1 - x) * y])
+    return weights @ corners
 
 
 def jacobians(corners: Array, points: Array) -> Array:
-    """(element, point, reference direction, xy)."""
-    (a, b, c, d), (x, y) = corners.swapaxes(0, 1)[:, :, None], points[..., None]
-    return np.stack([(b - a) * (1 - y) + (c - d) * y, (d - a) * (1 - x) + (c - b) * x], axis=2)
+    """The derivatives of `positions`, as (element, point, reference direction, xy)."""
+    a, b, c, d = (corners[:, None, corner] for corner in range(4))
+    x, y = points[..., None]
+    along_x = (b - a) * (1 - y) + (c - d) * y
+    along_y = (d - a) * (1 - x) + (c - b) * x
+    return np.stack([along_x, along_y], axis=2)
 
 
 def strain_maps(J: Array) -> tuple[Array, Array]:
-    """The 9 × 10 matrices from both rows' reference derivatives to the strains, and |det J|."""
+    """The maps (element, point, strain, row and derivative), and |det J|.
+
+    ∇u and Q both transform with J⁻¹, and the curl with 1/det J.
+    """
     inverse, determinant = np.linalg.inv(J), np.linalg.det(J)
-    maps = np.zeros((*J.shape[:2], 9, 2, 5))
-    for row, other in ((0, 1), (1, 0)):
-        for strain, column in ((row, row), (2, other)):
-            maps[..., SYM_Q.start + strain, row, 2:4] = inverse[..., column, :]
-            maps[..., SYM_P.start + strain, row, :4] = inverse[..., column, [0, 1, 0, 1]]
-        maps[..., SKEW, row, 2:4] = (other - row) * inverse[..., other, :]
-        maps[..., CURL.start + row, row, 4] = 1 / determinant
-    return maps.reshape(*J.shape[:2], 9, 10), np.abs(determinant)
+    maps = np.zeros((*J.shape[:2], _STRAINS, _ROWS, _DERIVATIVES))
+    for row, column in np.ndindex(2, 2):
+        component = inverse[..., column, :]
+        voigt = row if row == column else 2
+        maps[..., SYM_Q.start + voigt, row, _Q] = component
+        # P = ∇u + Q.
+        maps[..., SYM_P.start + voigt, row, _GRADIENT] = component
+        maps[..., SYM_P.start + voigt, row, _Q] = component
+        # Q12 − Q21.
+        maps[..., SKEW, row, _Q] += (column - row) * component
+    for row in range(_ROWS):
+        maps[..., CURL.start + row, row, _CURL] = 1 / determinant
+    return maps.reshape(*J.shape[:2], _STRAINS, -1), np.abs(determinant)
 
 
-def _weighted(element: Element, patches: int) -> Array:
-    """The reference derivatives as (function, patch, 5, point in the patch)."""
-    table = element.derivatives * np.sqrt(element.weights)
-    return table.reshape(element.size, 5, patches, -1).swapaxes(1, 2)
+def _weighted_derivatives(element: Element, patches: int) -> Array:
+    """The reference derivatives times the roots of Gauss's weights, as (function, patch, derivative, point)."""
+    weighted = element.derivatives * np.sqrt(element.weights)
+    return np.einsum("fdpq->fpdq", weighted.reshape(element.size, _DERIVATIVES, patches, -1))
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=8)
 def _integrals(element: Element, patches: int) -> Array:
-    """∫ derivative_a of function i · derivative_b of function j, as (patch and a and b, i and j)."""
-    table = np.ascontiguousarray(_weighted(element, patches).transpose(1, 2, 0, 3))
-    return (table[:, :, None] @ table[:, None].swapaxes(3, 4)).reshape(25 * patches, -1)
+    """∫ derivative d of function f · derivative D of function F over each patch, as (p·d·D, f·F)."""
+    table = np.ascontiguousarray(np.einsum("fpdq->pdfq", _weighted_derivatives(element, patches)))
+    first, second = table[:, :, None], table[:, None, :]
+    return (first @ second.mT).reshape(-1, element.size**2)
