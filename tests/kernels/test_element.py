@@ -7,6 +7,7 @@ import sympy
 from numpy.testing import assert_allclose
 
 import rmm
+from rmm.continuum.form import assemble_form
 from rmm.continuum.problem import Problem
 from rmm.continuum.space import Space
 
@@ -60,6 +61,21 @@ def errors(mesh, u, Q, hold_Q, order=2):
     difference = np.moveaxis(found, -1, 0) - strains
     parts = np.moveaxis(displacement, -1, 0) - sampled(u, points), difference[:7], difference[7:]
     return np.sqrt([np.sum(part**2 * weights) for part in parts])
+
+
+@pytest.mark.parametrize(("order", "distorted"), [(2, False), (2, True), (3, True)])
+def test_kernels_give_the_matrix_of_the_form(order, distorted):
+    mesh = square(0, distorted)
+    space, expected = Space(mesh, order), assemble_form(mesh, order, MATERIAL).toarray()
+    applied = space.internal_forces(MATERIAL.moduli @ space.strains(np.eye(space.size)))
+    assert_allclose(applied, expected, atol=1e-11)
+
+    B, summed = space.element_strains, np.zeros_like(expected)
+    for matrix, unknowns, signs in zip(
+        B.matrices(MATERIAL.moduli)[B.kinds], space.element_unknowns, space.signs, strict=True
+    ):
+        summed[np.ix_(*[unknowns.ravel()] * 2)] += matrix.reshape(signs.size, -1) * np.outer(signs, signs)
+    assert_allclose(summed, expected, atol=1e-11)
 
 
 def test_patch_of_quadratic_displacement_and_linear_distortion_is_exact():
