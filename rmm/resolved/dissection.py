@@ -3,55 +3,65 @@
 A sparse factorisation would need a solve for each of those unknowns; this costs about as much as the factorisation.
 """
 
-import numpy as np
-from scipy.linalg import blas
+from typing import NamedTuple
 
-from rmm.linalg import half_solve, mirrored
+import numpy as np
+
+from rmm.continuum.dissection import Front, dissect
+from rmm.linalg import half_solve
 from rmm.meshing.mesh import Mesh, unknowns
 from rmm.tensors import Array, Indices
 
-_SMALLEST = 48
+
+class Equations(NamedTuple):
+    """K·u = f, with K as (unknown, unknown) and f as (unknown, case). Triangles add a first axis."""
+
+    K: Array
+    f: Array
 
 
-def condense_mesh(mesh: Mesh, matrices: Array, loads: Array, kept: Indices) -> tuple[Array, Array]:
+def condense_mesh(mesh: Mesh, matrices: Array, loads: Array, kept: Indices) -> Equations:
     """The Schur complement on the `kept` nodes, ascending, and the equivalent loads there.
 
-    `matrices` and `loads` belong to the triangles, and hold twelve rows each.
+    `matrices` is (triangle, unknown, unknown) and `loads` is (triangle, unknown, case).
     """
-    centres, cases = mesh.points[mesh.triangles[:, :3]].mean(axis=1), loads.shape[2]
-    uses = np.bincount(mesh.triangles.ravel(), minlength=len(mesh.points))
-    uses[kept] += 1
-
-    def condense(triangles: Indices) -> tuple[Indices, Indices, Array]:
-        """The outer nodes, how many of these triangles use each, and their matrix with the loads."""
-        if len(triangles) > _SMALLEST:
-            order = triangles[np.argsort(centres[triangles, np.ptp(centres[triangles], axis=0).argmax()])]
-            halves = [condense(half) for half in np.split(order, [len(order) // 2])]
-            nodes, local = np.unique(np.concatenate([half[0] for half in halves]), return_inverse=True)
-            counts = np.bincount(local, np.concatenate([half[1] for half in halves]))
+    centres = mesh.points[mesh.triangles[:, :3]].mean(axis=1)
+    fixed = np.zeros(len(mesh.points), dtype=bool)
+    handed_on: list[Equations] = []
+    # The dissection orders whole nodes, of two unknowns each.
+    for front in dissect(mesh.triangles, centres, fixed, kept):
+        if len(front.elements):
+            summands = [Equations(matrices[front.elements], loads[front.elements])]
         else:
-            nodes, local = np.unique(mesh.triangles[triangles], return_inverse=True)
-            counts = np.bincount(local.ravel())
-        inner, size = counts == uses[nodes], 2 * len(nodes) + cases
-        places, last = np.argsort(~inner, kind="stable").argsort()[local], np.arange(size - cases, size)
-        if len(triangles) > _SMALLEST:
-            front = np.zeros(size**2)
-            for own, half in zip(np.split(places, [len(halves[0][0])]), halves, strict=True):
-                rows = np.append(unknowns(own), last)
-                front[(size * rows[:, None] + rows).ravel()] += half[2].ravel("K")
-        else:
-            rows = unknowns(places.reshape(-1, 6))
-            columns = np.hstack([rows, np.tile(last, (len(rows), 1))])
-            entries = np.concatenate([matrices[triangles], loads[triangles]], axis=2)
-            front = np.bincount(
-                (rows[:, :, None] + size * columns[:, None]).ravel(), entries.ravel(), size**2
-            )
-        front, count = front.reshape(size, size).T, 2 * int(inner.sum())
-        rest = front[count:, count:]
-        if count:
-            W = half_solve(front[:count, :count], front[:count, count:], "the cell's stiffness matrix")[1]
-            rest = blas.dsyrk(-1.0, W, 1.0, rest, trans=True)
-        return nodes[~inner], counts[~inner], mirrored(rest)
+            summands = [handed_on.pop(-2), handed_on.pop()]
+        handed_on.append(_eliminated(_summed(front, summands), 2 * len(front.own)))
+    return handed_on.pop()
 
-    result = condense(np.arange(len(mesh.triangles)))[2]
-    return result[:-cases, :-cases], result[:-cases, -cases:]
+
+def _summed(front: Front, summands: list[Equations]) -> Equations:
+    """On the front's own unknowns and then the rest."""
+    size = 2 * (len(front.own) + len(front.rest))
+    cases = summands[0].f.shape[-1]
+    K, f = np.zeros(size * size), np.zeros(size * cases)
+    for nodes, summand in zip(front.places, summands, strict=True):
+        places = unknowns(nodes)
+        rows, columns = places[..., :, None], places[..., None, :]
+        # Flat indices are several times faster than pairs of them.
+        np.add.at(K, (size * rows + columns).ravel(), summand.K.ravel())
+        np.add.at(f, (cases * rows + np.arange(cases)).ravel(), summand.f.ravel())
+    return Equations(K.reshape(size, size), f.reshape(size, cases))
+
+
+def _eliminated(equations: Equations, count: int) -> Equations:
+    """What remains when the first `count` unknowns, o, are solved for in terms of the rest, r:
+
+    K_rr − K_ro·K_oo⁻¹·K_or    and    f_r − K_ro·K_oo⁻¹·f_o
+    """
+    if not count:
+        return equations
+    K, f = equations
+    own, rest = slice(count), slice(count, None)
+    _, W = half_solve(K[own, own], np.hstack([K[own, rest], f[own]]), "the cell's stiffness matrix")
+    cases = f.shape[1]
+    W_K, W_f = W[:, :-cases], W[:, -cases:]
+    return Equations(K[rest, rest] - W_K.T @ W_K, f[rest] - W_K.T @ W_f)
