@@ -1,89 +1,150 @@
-"""One period of a strip, solved row by row. Columns that begin alike share their first rows."""
+"""One period of a strip, a column of tiles, solved row by row. Columns that begin alike share their first rows.
 
-from collections import defaultdict
+A column has three amplitudes: the strain of the strip's first face, its curvature, and the slip of a grip.
+The far side of the period moves like the near side, plus the rigid motion that strain and curvature add up to.
+"""
+
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
 
 from rmm.linalg import half_solve
 from rmm.resolved.actions import Action
-from rmm.resolved.blocks import moved_motions
+from rmm.resolved.blocks import Block, moved_motions
 from rmm.resolved.layout import Label, Layout
 from rmm.resolved.leaves import Level
 from rmm.resolved.plan import address, coordinates
 from rmm.tensors import Array, Indices
+
+_AMPLITUDES = 3
+_STRAIN, _CURVATURE, _SLIP = range(_AMPLITUDES)
+# The last of the three rigid motions.
+_TURN = 2
+#: The tiles of one period of a row; None stands for a void.
+_Row = tuple[Label | None, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Summand:
+    """A form of some unknowns and then of some amplitudes.
+
+    Its unknowns are the column's at these `addresses`. The column's amplitudes add to both by `driven`,
+    which is (own unknown or amplitude, column's amplitude).
+    """
+
+    addresses: Indices
+    matrix: Array
+    driven: Array
 
 
 @dataclass(frozen=True, eq=False)
 class _Rows:
     """The first rows of a column, as a form of the unknowns on their open side and then the amplitudes."""
 
-    addresses: Indices
-    matrix: Array
-    followed_by: dict[tuple[Label | None, ...], "_Rows"] = field(default_factory=dict)
+    addresses: Indices = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    matrix: Array = field(default_factory=lambda: np.zeros((_AMPLITUDES, _AMPLITUDES)))
+    followed_by: dict[_Row, "_Rows"] = field(default_factory=dict)
+
+    def summand(self) -> _Summand:
+        driven = np.vstack([np.zeros((len(self.addresses), _AMPLITUDES)), np.eye(_AMPLITUDES)])
+        return _Summand(self.addresses, self.matrix, driven)
 
 
 class Columns:
-    """The columns of strips along `axis`. The amplitudes are a strain, a curvature about the first face, and a slip."""
+    """The columns of the strips along `axis`."""
 
     def __init__(self, level: Level, axis: int) -> None:
-        self._level, self._axis, self._tiling = level, axis, level.leaves.tiles.tiling
+        self._level = level
+        self._tiling = level.leaves.tiles.tiling
+        self._along, self._across = axis, 1 - axis
         self._period = self._tiling.count * self._tiling.size[axis]
         self._modulus = self._tiling.mesh.tensors.max()
-        # From one period to the next, stretching and bending are rigid motions.
-        self._jumps = np.zeros((3, 3))
-        self._jumps[axis, 0], self._jumps[2, 1] = self._period, (2 * axis - 1) * self._period
-        self._starts = defaultdict[int | None, _Rows](
-            lambda: _Rows(np.empty(0, dtype=np.intp), np.zeros((3, 3)))
-        )
+        # From one period to the next, as (rigid motion, amplitude). A positive curvature stretches the last face.
+        self._jumps = np.zeros((3, _AMPLITUDES))
+        self._jumps[axis, _STRAIN] = self._period
+        self._jumps[_TURN, _CURVATURE] = self._period if axis else -self._period
+        self._starts: dict[int | None, _Rows] = {}
 
     def energy(self, layout: Layout, grips: Sequence[Action] = (), slipping: int | None = None) -> Array:
         """Twice the energy per length, as a form of the amplitudes. The slip moves the grip `slipping`."""
-        (labels, (grid,)), rows = layout.label(grips, [range(len(grips))]), self._starts[slipping]
-        for number, row in enumerate(np.moveaxis(grid, 1 - self._axis, 0).tolist()):
-            key = tuple(labels[label] if label >= 0 else None for label in row)
-            if key not in rows.followed_by:
-                rows.followed_by[key] = self._add(rows, key, number, slipping)
-            rows = rows.followed_by[key]
-        return _eliminated(rows.matrix, len(rows.addresses), self._modulus) / self._period
+        labels, (grid,) = layout.label(grips, [range(len(grips))])
+        rows = self._starts.setdefault(slipping, _Rows())
+        for number, indices in enumerate(np.moveaxis(grid, self._across, 0).tolist()):
+            row = tuple(labels[index] if index >= 0 else None for index in indices)
+            if row not in rows.followed_by:
+                rows.followed_by[row] = self._extended(rows, row, number, slipping)
+            rows = rows.followed_by[row]
+        return self._eliminated(rows.matrix, len(rows.addresses)) / self._period
 
-    def _add(self, rows: _Rows, labels: tuple[Label | None, ...], number: int, slipping: int | None) -> _Rows:
-        """Each piece's unknowns and amplitudes are the front's unknowns at its addresses, plus `driven`."""
-        pieces = [(rows.addresses, rows.matrix, np.eye(len(rows.matrix), 3, -len(rows.addresses)))]
-        for along, label in enumerate(labels):
-            if label is None:
-                continue
-            leaf, (x, y) = self._level.leaf(label[0]), (number, along) if self._axis else (along, number)
-            addresses, period = leaf.outline.addresses + address(2 * x, 2 * y, 0), 2 * self._tiling.count
-            far = coordinates(addresses)[self._axis] == period
-            jumps = (
-                far[:, None] * moved_motions(leaf.block.motions, *((x, y) * self._tiling.size)) @ self._jumps
-            )
-            driven = np.vstack([jumps, np.outer([each == slipping for each in label[1]], [0, 0, 1])])
-            back = address(0, period, 0) if self._axis else address(period, 0, 0)
-            matrix = leaf.block.matrix
-            if slipping is None and len(pieces) == 1 and not rows.matrix.any():
-                # Nothing holds a free strip. A spring on its first tile does, and carries no force.
-                shifts = leaf.block.motions[:, :2]
-                matrix = matrix + matrix.diagonal().mean() * shifts @ shifts.T / len(shifts)
-            pieces.append((addresses - far * back, matrix, driven))
-        addresses, places = np.unique(np.concatenate([piece[0] for piece in pieces]), return_inverse=True)
-        kept = coordinates(addresses)[1 - self._axis] == 2 * (number + 1)
-        places, size = kept.argsort(kind="stable").argsort()[places], len(addresses)
-        front = np.zeros((size + 3, size + 3))
-        for own, matrix, driven in pieces:
-            mine, places = np.split(places, [len(own)])
-            T = sparse.csc_array((np.ones(len(own)), mine, np.arange(len(own) + 1)), shape=(size, len(own)))
-            half = np.vstack([T @ matrix[: len(own)], driven.T @ matrix]).T
-            front += np.vstack([T @ half[: len(own)], driven.T @ half])
-        return _Rows(addresses[kept], _eliminated(front, size - int(kept.sum()), self._modulus))
+    def _extended(self, rows: _Rows, row: _Row, number: int, slipping: int | None) -> _Rows:
+        """`rows` and the next one, which has this `number`."""
+        summands = [rows.summand()]
+        # Nothing holds a free strip. A spring on its first tile does, and carries no force.
+        floating = slipping is None and not rows.matrix.any()
+        for position, label in enumerate(row):
+            if label is not None:
+                summands.append(self._tile(label, self._xy(position, number), slipping, floating))
+                floating = False
+
+        addresses = np.unique(np.concatenate([summand.addresses for summand in summands]))
+        on_open_side = coordinates(addresses)[self._across] == 2 * (number + 1)
+        # The front leads with the unknowns that this row completes.
+        order = on_open_side.argsort(kind="stable")
+        place_in_front = order.argsort()
+        front = np.zeros((len(addresses) + _AMPLITUDES,) * 2)
+        for summand in summands:
+            places = place_in_front[np.searchsorted(addresses, summand.addresses)]
+            front += _in_front(summand, places, len(addresses))
+        completed = int(np.count_nonzero(~on_open_side))
+        return _Rows(addresses[on_open_side], self._eliminated(front, completed))
+
+    def _tile(self, label: Label, corner: tuple[int, int], slipping: int | None, floating: bool) -> _Summand:
+        """The tile at this `corner`, in tiles, with the period's far side folded back on to its near side."""
+        situation, grips = label
+        leaf = self._level.leaf(situation)
+        block = _on_springs(leaf.block) if floating else leaf.block
+        x, y = corner
+        addresses = leaf.outline.addresses + address(2 * x, 2 * y, 0)
+        half_tiles = 2 * self._tiling.count
+        far = coordinates(addresses)[self._along] == half_tiles
+        addresses[far] -= address(*self._xy(half_tiles, 0), 0)
+
+        motions = moved_motions(block.motions, *(self._tiling.size * corner))
+        jumps = far[:, None] * (motions @ self._jumps)
+        slips = np.zeros((len(grips), _AMPLITUDES))
+        slips[:, _SLIP] = [grip == slipping for grip in grips]
+        return _Summand(addresses, block.matrix, np.vstack([jumps, slips]))
+
+    def _xy(self, along: int, across: int) -> tuple[int, int]:
+        return (across, along) if self._along else (along, across)
+
+    def _eliminated(self, matrix: Array, count: int) -> Array:
+        """The Schur complement without the first `count` unknowns."""
+        if not count:
+            return matrix
+        # `half_solve` overwrites these.
+        pivot = matrix[:count, :count].copy(order="F")
+        coupling = matrix[:count, count:].copy(order="F")
+        _, W = half_solve(pivot, coupling, "a strip's period", self._modulus)
+        return matrix[count:, count:] - W.T @ W
 
 
-def _eliminated(matrix: Array, count: int, modulus: float) -> Array:
-    if not count:
-        return matrix
-    pivot, columns = (matrix[:count, part].copy(order="F") for part in (slice(count), slice(count, None)))
-    W = half_solve(pivot, columns, "a strip's period", modulus)[1]
-    return matrix[count:, count:] - W.T @ W
+def _on_springs(block: Block) -> Block:
+    """With springs against its two translations, about as stiff as itself."""
+    translations = block.motions[:, :_TURN]
+    stiffness = block.matrix.diagonal().mean() / len(translations)
+    return replace(block, matrix=block.matrix + stiffness * translations @ translations.T)
+
+
+def _in_front(summand: _Summand, places: Indices, size: int) -> Array:
+    """Tᵀ·matrix·T, where T maps the front's `size` unknowns and the amplitudes to the summand's."""
+    count = len(places)
+    # As (front's unknown, summand's unknown). The two sides of the period share their places, and so add up.
+    gather = sparse.csc_array((np.ones(count), places, np.arange(count + 1)), shape=(size, count))
+
+    def T_transposed(matrix: Array) -> Array:
+        return np.vstack([gather @ matrix[:count], summand.driven.T @ matrix])
+
+    return T_transposed(T_transposed(summand.matrix).T)
