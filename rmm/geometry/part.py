@@ -11,8 +11,13 @@ from typing import Any
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.geometry.footprint import Footprint, Piece, Point
+from rmm.geometry.footprint import Footprint, Piece, Point, show
 from rmm.geometry.supports import check_supports
+
+# In cells. Further out, round-off blurs which points are the same.
+_FARTHEST = 1e7
+# In m and N/m. Beyond these, energies and stored fields leave the range of floating-point numbers.
+_DISPLACEMENTS, _FORCES = (1e-18, 1e6), (1e-15, 1e15)
 
 
 @dataclass(frozen=True)
@@ -24,9 +29,10 @@ class Grip:
     u: tuple[float | None, float | None]
 
     def __post_init__(self) -> None:
-        _freeze(self, start=_pair(self.start), end=_pair(self.end), u=_pair(self.u, may_be_free=True))
+        _freeze(self, start=_point(self.start), end=_point(self.end), u=_pair(self.u, may_be_free=True))
         if self.u == (None, None):
             raise InputError("a grip must prescribe at least one component of u")
+        _check_size(self.u, _DISPLACEMENTS, "displacement", "m")
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,8 @@ class Force:
     force: tuple[float, float]
 
     def __post_init__(self) -> None:
-        _freeze(self, start=_pair(self.start), end=_pair(self.end), force=_pair(self.force))
+        _freeze(self, start=_point(self.start), end=_point(self.end), force=_pair(self.force))
+        _check_size(self.force, _FORCES, "force", "N/m")
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,7 @@ class Part:
     holes: Sequence[Sequence[Point]] = ()
 
     def __post_init__(self) -> None:
-        outline, *holes = (tuple(map(_pair, ring)) for ring in (self.outline, *self.holes))
+        outline, *holes = (tuple(map(_point, ring)) for ring in (self.outline, *self.holes))
         _freeze(self, outline=outline, holes=tuple(holes), grips=tuple(self.grips), forces=tuple(self.forces))
 
     def scaled(self, k: float) -> "Part":
@@ -104,6 +111,24 @@ def _pair(values: Any, may_be_free: bool = False) -> Any:
     if not np.isfinite([x or 0, y or 0]).all():
         raise InputError(f"expected two finite numbers, not {values!r}")
     return x, y
+
+
+def _point(values: Any) -> Point:
+    point: Point = _pair(values)
+    if max(map(abs, point)) > _FARTHEST:
+        raise InputError(
+            f"the point {show(point)} lies more than {_FARTHEST:,.0f} cells from the origin; check its units"
+        )
+    return point
+
+
+def _check_size(vector: Sequence[float | None], limits: tuple[float, float], name: str, unit: str) -> None:
+    """The larger component counts, as the other may be the round-off of a sine."""
+    size, (least, most) = max(abs(value or 0) for value in vector), limits
+    if size and not least <= size <= most:
+        raise InputError(
+            f"a {name} of {size:g} {unit} is outside {least:g} to {most:g} {unit}; check its units"
+        )
 
 
 def _freeze(record: object, **values: object) -> None:

@@ -61,12 +61,25 @@ def test_a_slip_is_named_by_its_key(old, new, message):
         ("u: [0, 0]", "u: [0, free]", "parts.bracket at scale 1: it is not held"),
         ("u: [0, 0]", "u: [free, free]", "parts.bracket: a grip must prescribe"),
         ("to: [1, 4]", "to: [1, 3]", "parts.bracket at scale 1: grip 1 .* off the boundary"),
+        ("-1 N/mm", "-1e160", r"parts.bracket: a force of 1e\+160 N/m is outside"),
+        ("-1 N/mm", "-1e-170", "parts.bracket: a force of 1e-170 N/m is outside"),
+        ("[1 mm,", "[1e160 mm,", r"parts.bracket: a displacement of 1e\+157 m is outside"),
+        ("[1 mm,", "[1e-170 m,", "parts.bracket: a displacement of 1e-170 m is outside"),
+        ("64 mm", "1e160 mm", "parts.bracket: the point .* cells from the origin"),
+        ("64 mm", "1e400", "parts.bracket: expected two finite numbers"),
+        ("from: [2, 1]", "from: [-1e200, 1]", "parts.bracket: the point .* cells from the origin"),
+        ("[3, 1, 2]", "[1, 1e300]", r"parts.bracket at scale 1e\+300: the point .* from the origin"),
+        ("[3, 1, 2]", "[1e-300]", "parts.bracket at scale 1e-300: "),
         ("[3, 1, 2]", "[1, 400]", "parts.bracket at scale 400: its 1,120,000 cells are above the limit"),
     ],
 )
 def test_a_bad_part_is_named_with_its_cause(old, new, message):
     with pytest.raises(InputError, match=message):
         check_parts(read(BRACKET.replace(old, new)), *CELL, stagger=False)
+
+
+def test_round_off_beside_a_force_is_no_extreme_force():
+    assert check_parts(read(BRACKET.replace("[0, -1 N/mm]", "[6e-17, -1]")), *CELL, stagger=False) == []
 
 
 def test_likely_slips_are_warned_of():
