@@ -20,13 +20,14 @@ class Footprint:
     """`mask[column, row]` starts at the tile `first`; a tile measures `size` cells.
 
     A tile is a cell, or half a cell's width in a staggered pattern.
+    `region` is the outline less the holes.
     `edges` (edge, end, xy) are the tiles' edges on the boundary, in cells, each along +x or +y.
     """
 
     def __init__(self, outline: Sequence[Point], holes: Sequence[Sequence[Point]], stagger: bool) -> None:
         self.size = np.array([0.5 if stagger else 1.0, 1.0])
-        self._region = _region(outline, holes)
-        self.mask, self.first = _inside(self._region, self.size)
+        self.region = _region(outline, holes)
+        self.mask, self.first = _inside(self.region, self.size)
         self.mask.flags.writeable = False
         self._check_connected()
         padded, edges = np.pad(self.mask, 1), []
@@ -42,7 +43,7 @@ class Footprint:
     @property
     def area(self) -> float:
         """That of the outline less the holes, in cells."""
-        return float(self._region.area)
+        return float(self.region.area)
 
     def pieces(self, start: Point, end: Point) -> list[Piece]:
         """The boundary that stands for a straight stretch of the outline."""
@@ -55,7 +56,7 @@ class Footprint:
         line = shapely.LineString(ends)
         if not any(
             shapely.covers(shapely.buffer(boundary, slack), line)
-            for boundary in (self._region.boundary, shapely.multilinestrings(self._near(ends)))
+            for boundary in (self.region.boundary, shapely.multilinestrings(self._near(ends)))
         ):
             raise InputError(
                 f"{where} is off the boundary: it must run along one side of the outline or a hole"
@@ -73,7 +74,7 @@ class Footprint:
     def _beside(self, ends: Array, axis: int) -> Array:
         """The edges that a stretch along an axis moves to. An end on a corner moves with that corner."""
         ends, step = ends[np.argsort(ends[:, axis])], self.size[axis]
-        corners = shapely.get_coordinates(self._region)
+        corners = shapely.get_coordinates(self.region)
         on_corner = np.abs(ends[:, None] - corners).max(axis=2).min(axis=1) < CLOSE
         nearest = np.round(ends[:, axis] / step + [-CLOSE, CLOSE]) * step
         low, high = np.where(on_corner, nearest, ends[:, axis].round(5))
@@ -89,9 +90,9 @@ class Footprint:
         normals = (np.ptp(edges, axis=1) == 0) * self.size / 2
         links = shapely.linestrings(edges.mean(axis=1)[:, None] + normals[:, None] * [[-1], [1]])
         # The stretch may lie a little beside the outline, so it is judged where the outline crosses.
-        crossings = shapely.intersection(links, shapely.buffer(self._region.boundary, CLOSE))
+        crossings = shapely.intersection(links, shapely.buffer(self.region.boundary, CLOSE))
         samples = shapely.line_interpolate_point(line, [0, 0.5, 1], normalized=True)
-        beside = shapely.distance(samples, self._region.boundary).max()
+        beside = shapely.distance(samples, self.region.boundary).max()
         return edges[shapely.dwithin(crossings, line, beside + CLOSE)]
 
     def _check_connected(self) -> None:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, Va
 from rmm.errors import InputError
 from rmm_workflow.study import units
 from rmm_workflow.study.fields import Ascending, Number, OneOrMany, Section
+from rmm_workflow.study.part_warnings import outline_warning, part_label
 
 if TYPE_CHECKING:
     from rmm.geometry.part import Part
@@ -152,18 +153,15 @@ def check_parts(sections: Mapping[str, PartSection], width: float, height: float
         try:
             part = section.build(width, height)
             for scale in section.scales:
-                where = f"parts.{name}" + (f" at scale {scale:g}" if section.scales != [1] else "")
+                where = part_label(name, scale, section.scales)
                 footprint = (scaled := part.scaled(scale)).footprint(stagger)
                 if footprint.cells > _MOST_CELLS:
                     raise InputError(
                         f"its {footprint.cells:,.0f} cells are above the limit of {_MOST_CELLS:,}"
                     )
                 scaled.stretches(stagger)
-                if abs(excess := footprint.cells / footprint.area - 1) > 0.1:
-                    warnings.append(
-                        f"{where}: its {footprint.cells:g} cells cover {abs(excess):.0%} "
-                        f"{'more' if excess > 0 else 'less'} than the outline; `preview` draws them"
-                    )
+                if warning := outline_warning(scaled, width, height, stagger):
+                    warnings.append(f"{where}: {warning}")
         except InputError as error:
             raise InputError(f"{where}: {error}") from error
     return warnings
