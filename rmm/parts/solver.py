@@ -16,6 +16,9 @@ from rmm.resolved.refinement import MeshPair
 from rmm.tensors import Array
 from rmm.tensors.symmetry import symmetrised
 
+# The share by which a converged peak may differ between the meshes. Stresses settle more slowly than energies.
+_SAME_PEAK = 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class ResolvedPair:
@@ -35,8 +38,23 @@ class ResolvedPair:
 
     @property
     def peak_error(self) -> float:
-        """Of the peak stress; NaN on a singular point, where it grows with every refinement."""
-        return np.nan if self.fine.peak_is_singular else abs(self.fine.peak_stress - self.coarse.peak_stress)
+        """Of the peak stress; NaN on a singular point of either mesh, where it has no limit.
+
+        Each mesh's peak is also held against the other's stress at that place, as two unlike peaks can agree.
+        """
+        fine, coarse = self.fine, self.coarse
+        if fine.peak_is_singular or coarse.peak_is_singular or not (fine.fields and coarse.fields):
+            return np.nan
+        return max(
+            abs(fine.peak_stress - coarse.peak_stress),
+            abs(fine.peak_stress - coarse.fields.highest_near(fine.peak_position)),
+            abs(coarse.peak_stress - fine.fields.highest_near(coarse.peak_position)),
+        )
+
+    @property
+    def peak_converges(self) -> bool:
+        """Whether both meshes show the same peak, at a regular point."""
+        return bool(self.peak_error <= _SAME_PEAK * self.fine.peak_stress)
 
     @property
     def reactions(self) -> Array:

@@ -7,9 +7,9 @@ import numpy as np
 
 from rmm.geometry.points import ON_EDGE
 from rmm.labels import Plane
-from rmm.resolved.actions import Action, monomials
+from rmm.resolved.actions import Action, Piece, monomials
 from rmm.resolved.fields import MOST_TRIANGLES, ResolvedFields, tile_fields
-from rmm.resolved.singularities import is_singular
+from rmm.resolved.singularities import BoundaryState, is_singular
 from rmm.resolved.stresses import Peaks
 from rmm.tensors import Array
 from rmm.tensors.von_mises import von_mises_factors
@@ -30,6 +30,12 @@ class PartFields(ResolvedFields):
     von_mises: Array
     by_cell: bool
 
+    def highest_near(self, position: tuple[float, float]) -> float:
+        """The von Mises stress, in the triangles at the node that is nearest."""
+        distances = np.linalg.norm(self.points - position, axis=2).min(axis=1)
+        touching = distances <= distances.min() + ON_EDGE * np.ptp(self.points[0])
+        return float(self.von_mises[touching].max())
+
 
 def part_fields(peaks: Sequence[Peaks], origin: Array, edge: float, plane: Plane) -> PartFields:
     by_cell = sum(len(each.stress) * len(each.group.tile.mesh.triangles) for each in peaks) > MOST_TRIANGLES
@@ -45,26 +51,30 @@ def part_fields(peaks: Sequence[Peaks], origin: Array, edge: float, plane: Plane
     )
 
 
-def is_on_singularity(point: Array, peaks: Sequence[Peaks], actions: Sequence[Action]) -> bool:
+def is_on_singularity(
+    point: Array, peaks: Sequence[Peaks], actions: Sequence[Action], amplitudes: Array
+) -> bool:
     """`point` is a vertex of the mesh, in cell heights from the grid's corner."""
     size = peaks[0].group.tile.tile.size
 
-    def prescribed(place: Array) -> tuple[bool, bool]:
-        held = {
-            action.component
-            for action in actions
-            for piece in action.pieces
-            if action.prescribed
-            and np.abs(np.clip(place / size, *np.transpose(piece)) - place / size).max() < ON_EDGE
-        }
-        return 0 in held, 1 in held
+    def state_at(place: Array) -> BoundaryState:
+        held, traction = np.zeros(2, dtype=bool), np.zeros(2)
+        for action, amplitude in zip(actions, amplitudes, strict=True):
+            if any(_lies_on(piece, place / size) for piece in action.pieces):
+                held[action.component] |= action.prescribed
+                traction[action.component] += 0 if action.prescribed else amplitude
+        return BoundaryState(held, traction)
 
     meshes = [
         (each.group.tile.mesh, place * size)
         for each in peaks
         for place in each.group.places[np.abs(each.group.places + 0.5 - point / size).max(axis=1) < 0.51]
     ]
-    return is_singular(point, meshes, prescribed)
+    return is_singular(point, meshes, state_at)
+
+
+def _lies_on(piece: Piece, place: Array) -> bool:
+    return bool(np.abs(np.clip(place, *np.transpose(piece)) - place).max() < ON_EDGE)
 
 
 def _by_cell(peaks: Peaks) -> tuple[Array, ...]:

@@ -90,7 +90,7 @@ def resolve_part(
         result,
         peak_stress=float(top.von_mises[tile] / edge),
         peak_position=tuple(((origin + point) * edge).tolist()),
-        peak_is_singular=is_on_singularity(point, peaks, actions),
+        peak_is_singular=is_on_singularity(point, peaks, actions, amplitudes),
         fields=part_fields(peaks, origin, edge, plane),
     )
 
