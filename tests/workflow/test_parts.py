@@ -1,15 +1,21 @@
+import json
 import shutil
 
 import numpy as np
 import pytest
+import xarray as xr
 import yaml
 from numpy.testing import assert_allclose
 
 import rmm
 from references import PARTS
 from rmm.continuum.parts import solve_continuum
+from rmm_workflow.report.parts import each_part, part_findings, part_tables, part_warnings
 from rmm_workflow.scripts.compare_parts import compare_parts
+from rmm_workflow.scripts.solve_part import solve_part
 from rmm_workflow.storage import store
+from rmm_workflow.storage.part_fields import has_fields
+from rmm_workflow.study.parts import PartSection, check_parts
 from runs import CELL, COARSE, ROOT, jobs, result, small_study, snakemake
 
 pytestmark = pytest.mark.xdist_group("parts")
@@ -20,6 +26,13 @@ HOOK = {
     "forces": [{"from": [3, 1], "to": [4, 1], "force": [0, "-1 N/mm"]}],
 }
 OWN_PARTS = {"my hook/1": HOOK, "punch": PARTS["parts"]["punch"] | {"scales": [2]}}
+#: At scale 1 its grip lies within the hole of the cell of `holed`; at half the size it reaches the solid.
+ON_A_VOID = {
+    "outline": [[0, 0], [4, 0], [4, 2], [0, 2]],
+    "scales": [1],
+    "grips": [{"from": [0.25, 2], "to": [0.75, 2], "u": [0, 0]}],
+    "forces": [{"from": [4, 0], "to": [4, 2], "force": [0, "-1 N/mm"]}],
+}
 STUDY = small_study(parts=OWN_PARTS, identification={"starts": 1, "measurements": "lab.csv"})
 TARGET = "results/small/parts.nc"
 
@@ -45,7 +58,7 @@ def test_each_part_is_solved_three_ways_with_the_stored_material(folder):
     energy = solve_continuum(rmm.STANDARD_PARTS["punch"].scaled(2), stored, 0.019).energy
     assert punch.energy.sel(model="micromorphic") == pytest.approx(energy, rel=1e-3)
     assert_allclose(punch.misfit[1:], material.misfit.sel(test="punch", n=2), atol=0.005)
-    assert punch.peak_is_singular and punch.peak_stress_error.isnull()
+    assert punch.peak_is_singular and punch.peak_stress_error.isnull() and not punch.peak_converges
     assert parts.energy.sel(part="punch", scale=1).isnull().all()
 
 
@@ -77,12 +90,57 @@ def test_a_new_scale_resolves_only_itself(folder):
     assert jobs(snakemake(folder, TARGET, "-n", study=study)) == {"solve_part": 1, "compare_parts": 1}
 
 
-def test_a_grip_on_a_void_names_the_part(tmp_path):
+@pytest.fixture(scope="module")
+def holed(tmp_path_factory):
+    """A cell with a hole on its top edge, as mesh.nc and macro.nc."""
+    folder = tmp_path_factory.mktemp("holed")
     hole = {"shape": "circle", "diameter": "12 mm", "material": "void", "position": [0, "9.5 mm"]}
-    part = HOOK | {"scales": [2], "grips": [{"from": [0.2, 3], "to": [0.3, 3], "u": [0, 0]}]}
-    study = small_study(cell=CELL | {"inclusions": [hole]}, parts={"hook": part})
-    output = snakemake(tmp_path, "results/small/cache/part_hook_2.nc", study=study, fails=True)
-    assert "parts.hook at scale 2: grip 1 lies on a void only" in output
+    snakemake(folder, "results/small/macro.nc", study=small_study(cell=CELL | {"inclusions": [hole]}))
+    return result(folder, "mesh"), result(folder, "macro")
+
+
+def compared(cell, parts, folder):
+    """parts.nc as it is read back, with classical elasticity as the material."""
+    resolved = [solve_part(*cell, part, k, "strain", 0.05) for part in parts.values() for k in part["scales"]]
+    material = xr.Dataset({"mu_c": 0.0, "status": "not needed"})
+    store.save(compare_parts(*cell, material, resolved, parts, 0.05), folder / "parts.nc", {})
+    return store.load(folder / "parts.nc")
+
+
+def test_a_bad_part_or_scale_costs_only_itself(holed, tmp_path):
+    parts = compared(holed, {"bad": ON_A_VOID, "mixed": ON_A_VOID | {"scales": [0.5, 1]}}, tmp_path)
+    failures = json.loads(parts.failures)
+    assert [text.partition(": grip 1 lies on a void only")[0] for text in failures] == [
+        "parts.bad",
+        "parts.mixed at scale 1",
+    ]
+    assert store.warnings_of(parts) == failures
+    assert parts.energy.notnull().sum("model").values.tolist() == [[0, 0], [3, 0]]
+    assert [has_fields(parts, index) for index in (0, 1)] == [False, True]
+    bad, mixed = (" ".join(part_findings(part)) for part in each_part(parts).values())
+    assert bad.startswith("No result at scale 1: grip 1 lies on a void only")
+    assert mixed.startswith("At scale 0.5 its 2 cells store") and mixed.endswith(bad)
+    assert sorted(part_tables(parts)) == ["part_mixed_energy", "part_mixed_loads", "part_mixed_stress"]
+
+
+def test_a_study_whose_parts_all_fail_still_has_their_reasons(holed, tmp_path):
+    parts = compared(holed, {"bad": ON_A_VOID}, tmp_path)
+    assert len(json.loads(parts.failures)) == 1
+    assert parts.energy.isnull().all() and not has_fields(parts, 0) and not part_tables(parts)
+    assert "lies on a void" in next(part_findings(each_part(parts)["bad"]))
+
+
+def test_a_part_that_differs_from_its_outline_says_so_as_it_did_on_reading(holed, tmp_path):
+    part = {
+        "outline": [[0, 0], ["40 mm", 0], ["40 mm", 1], [0, 1]],
+        "scales": [1],
+        "grips": [{"from": [0, 0], "to": [0, 1], "u": [0, 0]}],
+        "forces": [{"from": ["40 mm", 0], "to": ["40 mm", 1], "force": [1, 0]}],
+    }
+    parts = compared(holed, {"arm": part}, tmp_path)
+    on_reading = check_parts({"arm": PartSection.model_validate(part)}, 0.019, 0.019, False)
+    assert (store.warnings_of(parts), parts.failures) == (on_reading, "[]")
+    assert "38 × 19 mm in whole cells, not the 40 × 19 mm" in next(part_warnings(each_part(parts)["arm"]))
 
 
 def test_three_point_measurements_are_fitted(tmp_path):

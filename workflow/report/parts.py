@@ -35,8 +35,29 @@ def _shown_scale(part: xr.Dataset) -> xr.Dataset:
 
 
 def _peak(own: xr.Dataset) -> tuple[float, float]:
-    """A singular peak has no error, and gets two digits at most."""
+    """A peak without an error gets two digits at most."""
     return float(own.peak_stress), float(own.peak_stress_error.fillna(own.peak_stress / 10))
+
+
+def _peak_doubt(own: xr.Dataset) -> str:
+    """Why the peak is not converged; empty if it is."""
+    if own.peak_is_singular:
+        return "a singular point"
+    if "peak_converges" not in own:
+        return "these results hold no check of it"
+    if own.peak_converges:
+        return ""
+    if own.peak_stress_error.isnull():
+        return "the coarser mesh peaks on a singular point"
+    return f"the two meshes differ by {percent(own.peak_stress_error / own.peak_stress)}"
+
+
+def part_warnings(part: xr.Dataset) -> Iterator[str]:
+    """Where the cells differ from the outline."""
+    if "deviation" in part:
+        for scale, text in zip(part.scale.values, part.deviation.values, strict=True):
+            if text:
+                yield f"At scale {exact(scale)} {text}"
 
 
 def part_errors(part: xr.Dataset) -> str:
@@ -66,18 +87,30 @@ def part_findings(part: xr.Dataset) -> Iterator[str]:
         )
         peak, error = _peak(first)
         stress = shown(peak, modulus_unit(peak), error, 3)
-        yield (
-            f"The von Mises stress peaks on a singular corner at ({where}), so it has no converged value: the "
-            f"{stress} on this mesh would grow on a finer one."
-            if first.peak_is_singular
-            else f"The von Mises stress peaks at {stress}, at ({where})."
-        )
+        if first.peak_is_singular:
+            yield (
+                f"The von Mises stress peaks on a singular point at ({where}), so it has no converged value: "
+                f"the {stress} belong to this mesh alone."
+            )
+        else:
+            doubt = f", but is not shown to converge: {why}" if (why := _peak_doubt(first)) else ""
+            yield f"The von Mises stress peaks at {stress}, at ({where}){doubt}."
+    yield from _missing_results(part)
+
+
+def _missing_results(part: xr.Dataset) -> Iterator[str]:
     scales: dict[tuple[str, str], list[str]] = {}
-    for model, scale in product(part.model.values, part.scale.values):
-        if reason := part.reason.sel(model=model, scale=scale).item():
-            scales.setdefault((model, reason), []).append(exact(scale))
-    for (model, reason), missing in scales.items():
-        yield f"No {model} result at scale {listed(missing)}: {reason.rstrip('.')}."
+    for scale in part.scale.values:
+        reasons = dict(zip(part.model.values, part.reason.sel(scale=scale).values, strict=True))
+        if len(set(reasons.values())) == 1:
+            missing = {"result": reasons["resolved"]}
+        else:
+            missing = {f"{model} result": reason for model, reason in reasons.items()}
+        for what, reason in missing.items():
+            if reason:
+                scales.setdefault((what, reason), []).append(exact(scale))
+    for (what, reason), own in scales.items():
+        yield f"No {what} at scale {listed(own)}: {reason.rstrip('.')}."
 
 
 def part_tables(parts: xr.Dataset) -> dict[str, Table]:
@@ -141,7 +174,7 @@ def _peaks(part: xr.Dataset) -> Table:
             f"{axis} [{length.symbol}]": (x / length.size, 0)
             for axis, x in zip("xy", own.peak_position, strict=True)
         }
-        | {"converges": "no: a singular corner" if own.peak_is_singular else "yes"}
+        | {"converges": f"no: {doubt}" if (doubt := _peak_doubt(own)) else "yes"}
         for scale in part.scale.values
         if (own := part.sel(scale=scale)).peak_stress.notnull()
     ]

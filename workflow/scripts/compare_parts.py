@@ -1,6 +1,7 @@
 """parts.nc: the user's parts as continua, beside the resolved ones."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,26 @@ from rmm.continuum.material import Material, classical_material
 from rmm.errors import RmmError
 from rmm.geometry.part import Part
 from rmm.parts.solver import PartSolver
-from rmm_workflow.storage.parts import ANSWERS, answer_variables, field_variables, joined_fields, part_solver
+from rmm_workflow.storage.parts import (
+    ANSWERS,
+    answer_variables,
+    field_variables,
+    joined_fields,
+    no_answers,
+    part_solver,
+)
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, variable
+from rmm_workflow.study.part_warnings import outline_warning, part_label
 from rmm_workflow.study.parts import build_parts
 
 _MODELS = ["resolved", "classical", "micromorphic"]
-_PADDING = {"reason": "", "peak_is_singular": False, "by_cell": False}
+_PADDING = {
+    "reason": "",
+    "deviation": "",
+    "peak_is_singular": False,
+    "peak_converges": False,
+    "by_cell": False,
+}
 # A picture of more cells than this no longer shows the single cell.
 _CLEAR_CELLS = 150
 
@@ -32,8 +47,8 @@ def compare_parts(
     tables, drawn, field_scales = [], [], []
     for part, scales in build_parts(parts, solver.width, solver.edge).values():
         own = {scale: next(stored) for scale in scales}
-        shown = max((scale for scale in scales if own[scale].cells <= _CLEAR_CELLS), default=scales[0])
-        solved = {k: [own[k], *_continua(solver, part.scaled(k), material, k == shown)] for k in scales}
+        shown = _shown_scale(own)
+        solved = {k: _models(solver, part.scaled(k), own[k], material, k == shown) for k in scales}
         tables.append(_along("scale", [_side_by_side(models) for models in solved.values()], scales))
         drawn.append(solved[shown])
         field_scales.append(shown)
@@ -45,27 +60,44 @@ def compare_parts(
     }
     for model, cases in zip(_MODELS, zip(*drawn, strict=True), strict=True):
         variables |= joined_fields(model, cases)
+    failures = _by_case(table.reason.sel(model="resolved"), table.cells)
     return dataset(
         variables,
-        _warnings(table, tolerance),
+        failures + _by_case(table.deviation, table.cells) + _warnings(table, tolerance),
         part=labels("part", list(parts), "name of the part"),
         model=labels("model", _MODELS, "how the part is solved"),
         scale=variable("scale", table.scale, "enlargement of the part"),
         grip=variable("grip", table.grip, "number of the grip, from 1"),
         force=variable("force", table.force, "number of the force, from 1"),
         xy=labels("xy", ["x", "y"], "component"),
-    )
+    ).assign_attrs(failures=json.dumps(failures))
 
 
 def in_sweep(parts: xr.Dataset) -> xr.Dataset:
-    names = ["energy", "energy_error", "misfit", "peak_stress", "peak_is_singular"]
+    names = ["energy", "energy_error", "misfit", "peak_stress", "peak_is_singular", "peak_converges"]
     return parts[names].rename({name: f"part_{name}" for name in names} | {"model": "part_model"})
+
+
+def _shown_scale(resolved: Mapping[float, xr.Dataset]) -> float:
+    solved = [scale for scale, own in resolved.items() if own.energy.notnull()] or list(resolved)
+    return max((scale for scale in solved if resolved[scale].cells <= _CLEAR_CELLS), default=solved[0])
+
+
+def _models(
+    solver: PartSolver, part: Part, resolved: xr.Dataset, material: xr.Dataset, fields: bool
+) -> list[xr.Dataset]:
+    """One dataset for each model. A continuum would answer even for a part that its cells cannot carry."""
+    warning = outline_warning(part, solver.width, solver.edge, solver.stagger)
+    resolved = resolved.assign(deviation=labels((), warning, "how the cells differ from the outline"))
+    if reason := resolved.reason.item():
+        return [resolved, *(_unsolved(part, reason) for _ in _MODELS[1:])]
+    return [resolved, *_continua(solver, part, material, fields)]
 
 
 def _continua(solver: PartSolver, part: Part, material: xr.Dataset, fields: bool) -> list[xr.Dataset]:
     classical = _solved("classical", solver, part, classical_material(solver.C_macro), fields)
     if material.mu_c.isnull():
-        return [classical, _unsolved(f"no material was identified: {material.status.item()}")]
+        return [classical, _unsolved(part, f"no material was identified: {material.status.item()}")]
     fitted = classical_material(solver.C_macro)
     if material.status == "ok":
         fitted = Material(
@@ -78,21 +110,20 @@ def _solved(model: str, solver: PartSolver, part: Part, material: Material, fiel
     try:
         solution = solver.continuum(part, material, fields)
     except RmmError as error:
-        return _unsolved(str(error))
+        return _unsolved(part, str(error))
     return xr.Dataset(
         answer_variables(solution) | (field_variables(model, solution.fields) if solution.fields else {})
     )
 
 
-def _unsolved(reason: str) -> xr.Dataset:
-    return xr.Dataset({"reason": labels((), reason, "why a model has no answer")})
+def _unsolved(part: Part, reason: str) -> xr.Dataset:
+    return xr.Dataset(no_answers(part, reason))
 
 
 def _side_by_side(models: Sequence[xr.Dataset]) -> xr.Dataset:
-    """The answers of the three models, and what only the resolved one gives."""
-    resolved = models[0].drop_dims(["resolved_element", "i"])
-    nothing = xr.full_like(resolved[ANSWERS].drop_vars("reason"), np.nan)
-    answers = [each[ANSWERS] if "energy" in each else nothing.merge(each) for each in models]
+    """The answers of the models, and what only the resolved one gives."""
+    resolved = models[0].drop_dims(["resolved_element", "i"], errors="ignore")
+    answers = [each[ANSWERS] for each in models]
     numbers = {name: 1 + np.arange(resolved.sizes[name]) for name in ("grip", "force")}
     return resolved.drop_vars(ANSWERS).merge(_along("model", answers, _MODELS)).assign_coords(numbers)
 
@@ -101,6 +132,16 @@ def _along(dim: str, members: Sequence[xr.Dataset], names: Sequence[Any]) -> xr.
     return xr.concat(members, dim, data_vars="all", join="outer", fill_value=_PADDING).assign_coords(
         {dim: names}
     )
+
+
+def _by_case(texts: xr.DataArray, cells: xr.DataArray) -> list[str]:
+    """Those that are not empty, each led by its part and scale."""
+    found = []
+    for name in texts.part.values:
+        scales = cells.sel(part=name).dropna("scale").scale.values.tolist()
+        own = {scale: texts.sel(part=name, scale=scale).item() for scale in scales}
+        found += [f"{part_label(name, scale, scales)}: {text}" for scale, text in own.items() if text]
+    return found
 
 
 def _warnings(table: xr.Dataset, tolerance: float) -> list[str]:
@@ -112,5 +153,6 @@ def _warnings(table: xr.Dataset, tolerance: float) -> list[str]:
         warnings += accuracy_warnings(
             f"parts.{name} as a continuum", continua, tolerance, "fewer corners would allow a finer mesh"
         )
-        warnings += [f"parts.{name} has no continuum: {reason}" for reason in np.unique(own.reason) if reason]
+        reasons = np.unique(own.reason.isel(scale=own.energy.sel(model="resolved").notnull().values))
+        warnings += [f"parts.{name} has no continuum: {reason}" for reason in reasons if reason]
     return warnings
