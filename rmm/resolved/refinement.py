@@ -12,12 +12,14 @@ from functools import partial
 import numpy as np
 
 from rmm.geometry.cell import Cell
+from rmm.labels import Plane
 from rmm.meshing.cells import DEFAULT_SIZE, Mesher, mesh_cell
 from rmm.meshing.mesh import Mesh
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.indicators import excesses
 from rmm.resolved.trials import Difference, MeshTrial, compare_cells, compare_windows
 from rmm.tensors import Array
+from rmm.tensors.planes import common_plane
 
 _RATIO = 1.5
 #: Refinement aims at no more nodes than this, and stops beyond half as many. They take about 1 GB.
@@ -39,7 +41,8 @@ class MeshPair:
     """A mesh, its coarser twin, and the largest relative difference between their answers.
 
     `clamped` holds both `clamped_solution`s' energies, if refinement found them. If the error is above the
-    tolerance, `worst` is where most of it arises, in cell heights from the centre.
+    tolerance, `worst` is where most of it arises, in cell heights from the centre. `plane` is the state
+    that the cell's materials were made for, if they tell.
     """
 
     fine: Mesh
@@ -47,6 +50,7 @@ class MeshPair:
     error: float
     clamped: Array = field(default_factory=lambda: np.empty((0, 9, 9)))
     worst: tuple[float, float] | None = None
+    plane: Plane | None = None
 
     @property
     def is_full(self) -> bool:
@@ -59,7 +63,8 @@ def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE
 
     Check `error`: it gives up after `steps` refinements.
     """
-    return _refine(Mesher(cell, cell.frame()), compare_cells, _CELL_AIM, tolerance, size, steps)
+    pair = _refine(Mesher(cell, cell.frame()), compare_cells, _CELL_AIM, tolerance, size, steps)
+    return replace(pair, plane=common_plane([cell.matrix, *(each.material for each in cell.inclusions)]))
 
 
 def refine_windows(
