@@ -113,10 +113,10 @@ class Settings:
         return [{"part": _file_name(name), "scale": f"{k:.15g}"} for name, part in parts for k in part.scales]
 
     def drawing(self) -> Path | None:
-        for key in ("mesh", "image"):
-            if name := getattr(self._study.cell, key, None):
-                return self._file(f"cell.{key}", name)
-        return None
+        if not (named := self._study.cell.drawing):
+            return None
+        key, name = named
+        return self._file(f"cell.{key}", name)
 
     @cached_property
     def outline(self) -> CellFrame:
