@@ -1,5 +1,6 @@
 """Parts of one cell, solved three ways: resolved, classical, and as a relaxed micromorphic continuum."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -86,11 +87,22 @@ class PartSolver:
         """The fine and the coarse one."""
         return [Lattice(mesh, MODE_SHARE * self.tolerance) for mesh in (self.meshes.fine, self.meshes.coarse)]
 
-    def resolved(self, part: Part, fields: bool = False, plane: Plane = "strain") -> ResolvedPair:
-        """With `fields`, also the peak von Mises stress, which depends on the `plane` state."""
-        return ResolvedPair(
+    def resolved(self, part: Part, fields: bool = False, plane: Plane | None = None) -> ResolvedPair:
+        """With `fields`, also the von Mises stress, which depends on the `plane` state.
+
+        That is by default the one that the cell's materials were made for. If they do not tell, it is NaN.
+        """
+        plane = plane or self.meshes.plane
+        pair = ResolvedPair(
             *(resolve_part(lattice, part, self.edge, fields, plane) for lattice in self.lattices)
         )
+        if fields and np.isnan(pair.fine.peak_stress):
+            warnings.warn(
+                "the von Mises stress is NaN, as the cell's tensors do not tell their plane state: "
+                "pass plane='strain' or plane='stress'",
+                stacklevel=2,
+            )
+        return pair
 
     def classical(self, part: Part, fields: bool = False) -> PartSolution:
         return self.continuum(part, classical_material(self.C_macro), fields)

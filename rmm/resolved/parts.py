@@ -16,6 +16,7 @@ from rmm.resolved.part_fields import PartFields, is_on_singularity, part_fields
 from rmm.resolved.solver import Form, TiledSolution
 from rmm.resolved.stresses import tile_peaks
 from rmm.tensors import Array, Indices
+from rmm.tensors.von_mises import depends_on_plane
 
 # A loose body above this share of the main one is no crumb.
 _LARGEST_CRUMB = 0.25
@@ -39,9 +40,12 @@ class ResolvedPart:
 
 
 def resolve_part(
-    lattice: Lattice, part: Part, edge: float, fields: bool = False, plane: Plane = "strain"
+    lattice: Lattice, part: Part, edge: float, fields: bool = False, plane: Plane | None = None
 ) -> ResolvedPart:
-    """`edge` is the cell's height. With `fields`, also the stresses, whose von Mises value depends on `plane`."""
+    """`edge` is the cell's height. With `fields`, also the stresses.
+
+    Their von Mises value is NaN if it depends on the `plane` state and that is not given.
+    """
     footprint = part.footprint(lattice.mesh.stagger)
     mask, first = footprint.mask, footprint.first
     stretches = [
@@ -78,20 +82,23 @@ def resolve_part(
     if not fields:
         return result
     groups = TiledSolution(settled.level, layout, actions, recoverable=True).tile_states(amplitudes[:, None])
-    peaks = [tile_peaks(group, plane) for group in list(groups)]
+    peaks = [tile_peaks(group, plane or "stress") for group in list(groups)]
+    origin = lattice.tiling.size * first
+    inside = part_fields(peaks, origin, edge, plane or "stress")
+    if plane is None and depends_on_plane(lattice.mesh.tensors):
+        return replace(result, fields=replace(inside, von_mises=np.full_like(inside.von_mises, np.nan)))
     top = max(peaks, key=lambda each: each.von_mises.max())
     tile, mesh = top.von_mises.argmax(), top.group.tile.mesh
     point = (
         top.group.places[tile] * lattice.tiling.size
         + mesh.points[mesh.triangles[top.triangles[tile], top.vertices[tile]]]
     )
-    origin = lattice.tiling.size * first
     return replace(
         result,
         peak_stress=float(top.von_mises[tile] / edge),
         peak_position=tuple(((origin + point) * edge).tolist()),
         peak_is_singular=is_on_singularity(point, peaks, actions, amplitudes),
-        fields=part_fields(peaks, origin, edge, plane),
+        fields=inside,
     )
 
 

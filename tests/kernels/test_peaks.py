@@ -1,4 +1,4 @@
-"""When a part's peak stress counts as converged."""
+"""A part's peak stress: its plane state, and when it counts as converged."""
 
 from dataclasses import replace
 from functools import cache
@@ -47,6 +47,31 @@ def test_peak_where_a_traction_or_a_roller_ends_is_singular(part):
 @pytest.mark.parametrize("cell", [SOLID, HOLED])
 def test_peak_of_a_plain_pull_converges(cell):
     assert solved(cell, plate(PULL)).peak_converges
+
+
+@pytest.mark.parametrize(("plane", "factor"), [("stress", 1), ("strain", np.sqrt(1 - 0.3 + 0.3**2))])
+def test_the_plane_state_is_that_of_the_solid(plane, factor):
+    # A bar under 10 MPa, with σ33 = ν·σ11 in plane strain.
+    solver = solver_of(rmm.Cell(0.01, rmm.isotropic(70e9, 0.3, plane)))
+    assert solver.resolved(plate(PULL), fields=True).fine.peak_stress == pytest.approx(1e7 * factor)
+
+
+def test_bare_numbers_give_all_but_the_von_mises_stress_until_the_plane_state_is_named():
+    solver = solver_of(rmm.Cell(0.01, np.array(SHEET)))
+    with pytest.warns(UserWarning, match="pass plane="):
+        pair = solver.resolved(plate(PULL), fields=True)
+    assert np.isnan(pair.fine.peak_stress) and np.isnan(pair.fine.fields.von_mises).all()
+    assert not pair.peak_converges
+    assert pair.fine.fields.stress[..., 0] == pytest.approx(1e7)
+    assert pair.energy == pytest.approx(1e7**2 / 70e9 / 2 * 6e-4)
+    assert solver.resolved(plate(PULL), True, "stress").fine.peak_stress == pytest.approx(1e7)
+    with pytest.raises(rmm.RmmError, match="plane must be"):
+        solver.resolved(plate(PULL), True, "Strain")
+
+
+def test_an_anisotropic_solid_needs_no_plane_state():
+    solver = solver_of(rmm.Cell(0.01, rmm.cubic(1e9, 1e9, 3e9)))
+    assert solver.resolved(plate(PULL), fields=True).fine.peak_stress == pytest.approx(1e7)
 
 
 def test_equal_peaks_in_unlike_places_do_not_converge():

@@ -114,21 +114,23 @@ def test_peak_at_a_small_hole_is_kirschs():
 
 @pytest.mark.parametrize(("name", "places"), [("bracket", [(1, 1)]), ("punch", [(1, 2), (2, 2)])])
 def test_peak_on_a_corner_or_the_end_of_a_grip_is_singular(name, places):
-    found = resolve_part(lattice_of(rmm.Cell(1, SOLID)), STANDARD_PARTS[name], 1.0, fields=True)
+    found = resolve_part(
+        lattice_of(rmm.Cell(1, SOLID)), STANDARD_PARTS[name], 1.0, fields=True, plane="strain"
+    )
     assert tuple(np.round(found.peak_position, 9)) in places
     assert found.peak_is_singular
 
 
 def test_peak_on_a_corner_of_the_cell_is_singular():
     cell = rmm.Cell(1, SOLID, [rmm.Inclusion(rmm.rectangle(0.4, 0.4), None)])
-    assert resolve_part(lattice_of(cell), pulled(2, 2), 1.0, fields=True).peak_is_singular
+    assert resolve_part(lattice_of(cell), pulled(2, 2), 1.0, fields=True, plane="strain").peak_is_singular
 
 
 def test_large_part_is_given_by_cell_with_the_same_peak(monkeypatch):
     lattice, part = lattice_of(CELLS["soft circle"], 0.4, np.inf), pulled(12, 10)
-    whole = resolve_part(lattice, part, 1.0, fields=True)
+    whole = resolve_part(lattice, part, 1.0, fields=True, plane="strain")
     monkeypatch.setattr(part_fields, "MOST_TRIANGLES", 0)
-    found = resolve_part(lattice, part, 1.0, fields=True).fields
+    found = resolve_part(lattice, part, 1.0, fields=True, plane="strain").fields
     assert (found.by_cell, whole.fields.by_cell, len(found.points)) == (True, False, 240)
     assert_allclose(found.von_mises.max(), whole.peak_stress, rtol=1e-9)
     assert_allclose(found.displacement.max(), whole.fields.displacement.max(), rtol=0.05)
