@@ -97,7 +97,11 @@ class Assembled:
         ends, fixed = ends[np.argsort(y[ends])], self.left & self.along
         fixed[ends[0]] = True
         if load == "rotation":
-            u = self.solve(fixed | self.right & self.along, -self.x * y * self.along, 0)
+            turned, pulled = (
+                self.solve(fixed | self.right & self.along, self.x * self.along * each, 0) for each in (-y, 1)
+            )
+            # No axial force: no work on the pulled state.
+            u = turned - pulled * (turned @ self.K @ pulled) / (pulled @ self.K @ pulled)
             moment = u @ self.K @ u / self.length
         else:
             constant, linear = (

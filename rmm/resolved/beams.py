@@ -96,6 +96,10 @@ class Beam:
             a[left] = 1 / form.measure[left, left]
         elif load == "rotation":
             a[of[_RIGHT_X]] = length * self.rows / 2, 0, -length
+            # Unlike faces put the neutral axis off the mid-line, so the end shifts until it bears no axial force.
+            shift = of[_RIGHT_X].start
+            axial_force = form.energy[shift] @ a
+            a[shift] -= axial_force / form.energy[shift, shift]
         else:
             moments = form.measure[of[_RIGHT_FORCE], of[_RIGHT_FORCE]]
             lever = np.array([-moments[0, 2] / moments[0, 0], 0, 1])

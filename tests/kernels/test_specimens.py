@@ -103,14 +103,26 @@ def test_both_estimates_of_the_rigidity_match_the_reference():
     assert_allclose(estimates, RESOLVED["stiffness_ratio"]["rotation"][1], rtol=2e-3)
 
 
-@pytest.mark.parametrize(("tolerance", "stagger"), [(0, False), (np.inf, False), (np.inf, True)])
-def test_fields_of_one_material_are_those_of_pure_bending(tolerance, stagger):
+@pytest.mark.parametrize(("tolerance", "stagger"), [(0, False), (0.1, False), (0.1, True)])
+def test_fields_of_one_material_are_those_of_pure_bending(tolerance, stagger, monkeypatch):
+    monkeypatch.setattr("rmm.resolved.lattice._FULL_SECTION", 0)
     lattice = rmm.Lattice(rmm.mesh_cell(rmm.Cell(1, SOLID, stagger=stagger), 0.3), tolerance)
     fields = resolved_fields(rmm.Specimen(lattice, 3, 2), "rotation")
     x, y = np.moveaxis(fields.points, -1, 0)
     lift = SOLID[0, 1] / SOLID[1, 1] * y**2 / 2
     assert_allclose(fields.displacement, np.stack([-x * y, (x**2 - 36) / 2 + lift], -1), atol=1e-9)
     assert_allclose(fields.stress, -rmm.bending_modulus(SOLID) * y[..., None] * [1, 0, 0], atol=1e-8)
+
+
+@pytest.mark.parametrize("n", [1, 2])
+def test_laminate_with_unlike_faces_bends_about_its_neutral_axis(n):
+    # Without Poisson's effect each layer is in uniaxial stress, and plane sections are exact.
+    soft, share, centre = rmm.isotropic(1, 0), 0.2, 0.4
+    layer = rmm.Inclusion(rmm.rectangle(1, share), 100 * soft, (0, centre))
+    m0, m1, m2 = np.array([1, 0, 1 / 12]) + 99 * share * np.array([1, centre, centre**2 + share**2 / 12])
+    rigidity = n * m2 + (n**3 - n) * m0 / 12 - n * m1**2 / m0
+    specimen = rmm.Specimen(rmm.Lattice(rmm.mesh_cell(rmm.Cell(1, soft, [layer]), 0.4), 0), n)
+    assert_allclose(specimen.stiffness("rotation"), rigidity, rtol=1e-8)
 
 
 def test_traction_that_bends_the_end_wall_gives_no_stiffness():
