@@ -49,7 +49,7 @@ class Lattice:
     """A cell's mesh, condensed once for every specimen made of it.
 
     Cells meet through as few edge modes as keep each stiffness within `tolerance` of the assembled mesh's.
-    Zero keeps the full edge; infinity takes the fewest modes, and estimates no error.
+    Zero keeps the full edge.
     """
 
     def __init__(self, mesh: Mesh, tolerance: float = 3e-4) -> None:
@@ -108,7 +108,7 @@ class Lattice:
 
     def _levels(self, across: int) -> Iterator[Level]:
         unknowns = self.tiling.edge_unknowns
-        if self.tolerance == np.inf or (self.tolerance and across * unknowns > _FULL_SECTION):
+        if self.tolerance and across * unknowns > _FULL_SECTION:
             yield self._leading
             tails = [basis.tails for basis in self._trained.bases.values()]
             level = Level(self._trained, max(each[0] for each in tails))
