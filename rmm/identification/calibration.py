@@ -33,12 +33,12 @@ class Calibration:
     ratios: Array
 
 
-def size_effect(beam: ContinuumBeam, C_macro: Array, ratios: Array, noise: float) -> SizeEffect:
-    """How the first and smallest specimen compares with a beam of C_macro; `none` if all are within `noise`."""
+def size_effect(beam: ContinuumBeam, C_macro: Array, ratios: Array, noise: Array) -> tuple[SizeEffect, int]:
+    """How the first specimen that is more than its `noise` off a beam of C_macro compares with it, and its index."""
     excess = ratios / beam.stiffness_ratio(classical_material(C_macro)) - 1
-    if excess[0] > noise:
-        return "stiffer"
-    return "softer" if excess.min() < -noise else "stiffer" if excess.max() > noise else "none"
+    clear = np.abs(excess) > noise
+    first = int(clear.argmax())
+    return "none" if not clear.any() else "stiffer" if excess[first] > 0 else "softer", first
 
 
 def calibrate(
@@ -87,7 +87,7 @@ def _refuse_unreachable(beam: ContinuumBeam, C_macro: Array, C_micro: Array, n: 
     if not admits(C_micro, C_macro):
         raise NoFit("C_micro is not above C_macro")
     if ratio <= beam.stiffness_ratio(classical_material(C_macro)):
-        raise NoFit("small specimens are softer than C_macro, which this model cannot describe")
+        raise NoFit(f"the specimen of n = {n:g} is softer than C_macro, which this model cannot describe")
     ceiling = beam.stiffness_ratio(Material(C_macro, C_micro, 1e9 * C_micro.max()))
     if ratio >= ceiling:
         raise NoFit(

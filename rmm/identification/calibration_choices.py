@@ -34,12 +34,15 @@ def calibrate_choices(
     if not (usable := np.isfinite(ratios).all(axis=0)).any():
         raise NoFit("the voids cut every specimen in two: choose larger sizes or shift the cell")
     sizes, ratios, beams, count = sizes[usable], ratios[:, usable], beam.first_beams(), C_micro.shape[1]
-    effect = size_effect(beams[0], C_macro[0], ratios[0], max(_NEGLIGIBLE, np.ptp(ratios, axis=0).max()))
+    noise = np.maximum(np.ptp(ratios, axis=0), _NEGLIGIBLE)
+    effect, first = size_effect(beams[0], C_macro[0], ratios[0], noise)
     if effect == "none":
         return CalibratedChoices(effect, np.zeros((2, count)), ["no size effect"] * count)
     moduli = np.full((2, count), np.nan)
     if effect == "softer":
-        return CalibratedChoices(effect, moduli, ["small specimens are softer, not stiffer"] * count)
+        # Smaller ones than the study's may be stiffer.
+        which = "small specimens" if sizes[first] == 1 else f"specimens of n = {sizes[first]:g}"
+        return CalibratedChoices(effect, moduli, [f"{which} are softer, not stiffer"] * count)
 
     def modulus(mesh: int, choice: int) -> float:
         return calibrate(
