@@ -1,9 +1,4 @@
-"""The size law. A face disturbs only the nearest cells, so up to exponentially small terms
-
-    A = n + t,    B = p·n + q,    D = n³ + 3t·n² + b·n + c,    T = n − s
-
-for the entries of `Strips`. Two columns give the six numbers, and the others check them.
-"""
+"""The size law of a cell. Two columns give its `Terms`, and the others check them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,54 +10,13 @@ from scipy.optimize import brentq
 from rmm.errors import InputError
 from rmm.labels import LAWS
 from rmm.resolved.lattice import Lattice
-from rmm.resolved.strips import Strips, check_law, ratios_of
+from rmm.resolved.law_terms import Terms, ratios_of
+from rmm.resolved.strips import Strips, check_law
 from rmm.tensors import Array
 
 #: The shorter of the two columns that set the law doubles until the others agree with it.
 _BASES = (2, 4, 8, 16, 32)
 _COLUMNS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 64, 96)
-
-
-@dataclass(frozen=True)
-class Terms:
-    t: float
-    p: float
-    q: float
-    b: float
-    c: float
-    s: float
-
-    @classmethod
-    def through(cls, sizes: Array, entries: Array) -> "Terms":
-        A, B, D, T = entries.T
-        t, lines = A[1] - sizes[1], np.linalg.inv(np.column_stack([sizes, np.ones(2)]))
-        (p, q), (b, c) = lines @ B, lines @ (D - sizes**3 - 3 * t * sizes**2)
-        return cls(t, p, q, b, c, sizes[1] - T[1])
-
-    def ratios(self, n: Array) -> Array:
-        """As (law, size)."""
-        entries = [
-            n + self.t,
-            self.p * n + self.q,
-            n**3 + 3 * self.t * n**2 + self.b * n + self.c,
-            n - self.s,
-        ]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return ratios_of(np.transpose(entries), n)
-
-    def coefficients(self) -> Array:
-        """Of 1, 1/n, 1/n² and 1/n³, as (law, power); for shear, those of the inverse ratio.
-
-        Where the faces differ, B adds the terms in p, and the series in tension and bending go on.
-        """
-        t, p, q = self.t, self.p, self.q
-        return np.array(
-            [
-                [1, t, -(p**2), 3 * t * p**2 - 2 * p * q],
-                [1, 3 * t, self.b - p**2, self.c + t * p**2 - 2 * p * q],
-                [1, -self.s, 0, 0],
-            ]
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +64,14 @@ class SizeLaw:
         excess = self.strips[self._row(law)] - 1
         clear = excess[np.abs(excess) > noise]
         return "none" if not clear.size else "stiffer" if clear[0] > 0 else "softer"
+
+    def is_reversed_by(self, other: "SizeLaw", noise: float) -> bool:
+        """Whether the other law's small strips bend the opposite way, by more than `noise`, where these do not."""
+        sign = {"stiffer": 1, "softer": -1, "none": 0}[self.small_specimens("bending")]
+        sizes = np.intersect1d(self.sizes, other.sizes).tolist()
+        own, others = (sign * (law.strip_ratio("bending", sizes) - 1) for law in (self, other))
+        clear = np.flatnonzero(np.abs(others) > noise)
+        return bool(clear.size and others[clear[0]] < 0 and not own[clear[0]] < 0)
 
     def turns_at(self, law: str, noise: float = 1e-3) -> float:
         """The n at which the smallest strips' effect first reverses by more than `noise`.

@@ -9,6 +9,7 @@ from rmm.labels import DIRECTIONS, LAWS
 from rmm.resolved.actions import clamp, side_of
 from rmm.resolved.columns import Columns
 from rmm.resolved.lattice import Lattice, Settled
+from rmm.resolved.law_terms import ratios_of
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
 from rmm.tensors import Array
@@ -66,12 +67,6 @@ class Strips:
             first, second = (clamp([side_of(*self._shape(n), 2 * (1 - axis) + end)]) for end in (0, 1))
             entries[3] = C_macro[2, 2] / self._row / columns.energy(bonded, first + second, 2 + axis)[2, 2]
         return entries
-
-
-def ratios_of(entries: Array, n: Array) -> Array:
-    """The stiffness ratios (law, size): A at zero moment, D at zero axial force, and shear."""
-    A, B, D, T = entries.T
-    return np.array([(A - B**2 / D) / n, (D - B**2 / A) / n**3, n / T])
 
 
 def strip_ratio(lattice: Lattice, law: str, direction: str, n: int) -> float:

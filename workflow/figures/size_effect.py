@@ -21,7 +21,7 @@ from rmm_workflow.figures.style import (
     spread_decades,
 )
 from rmm_workflow.report.measured import measured_rows
-from rmm_workflow.report.specimens import classical_ratio
+from rmm_workflow.report.specimens import SHEARED, classical_ratio
 from rmm_workflow.storage.results import Results
 
 
@@ -33,7 +33,8 @@ def draw_data(axes: Axes, results: Results, load: str) -> None:
             sizes, results.resolved.stiffness_ratio.sel(load=load, n=sizes), label="resolved", **RESOLVED
         )
     if (classical := classical_ratio(results, load)) is not None and abs(classical - 1) > 0.002:
-        axes.axhline(classical, label="classical, with shear flexibility", linestyle="--", **GUIDE)
+        label = "classical, with shear flexibility" if load in SHEARED else "classical, on the same beam"
+        axes.axhline(classical, label=label, linestyle="--", **GUIDE)
     size_axis(axes, [*sizes, *_draw_measured(axes, results, load)], RATIOS[load])
 
 

@@ -20,7 +20,8 @@ from rmm_workflow.figures.style import (
     size_axis,
 )
 from rmm_workflow.report.display import listed
-from rmm_workflow.report.laws import LAW_RATIOS, directions, law_text
+from rmm_workflow.report.formulas import LAW_RATIOS, law_text
+from rmm_workflow.report.laws import directions
 from rmm_workflow.storage.results import Results
 
 #: The resolved specimens that each law describes.
@@ -43,7 +44,7 @@ def size_law(results: Results) -> Figure:
             axes.plot(resolved.n, resolved.sel(load=_LOADS[name]), label=name, **look)
     if law is not None:
         _draw_curves(axes, [law.sel(law=name, direction="x") for name in _COLOURS], sizes)
-        axes.set_title(_formula(law_text(law.sel(law="bending", direction="x"))), color=_COLOURS["bending"])
+        axes.set_title(_formula(law_text(law, "bending", "x")), color=_COLOURS["bending"])
     axes.axhspan(0.95, 1.05, color="0.92", zorder=0, label="± 5 %")
     size_axis(axes, sizes, "stiffness / homogenized")
     axes.legend(handletextpad=0.4)
@@ -102,9 +103,10 @@ def cut(results: Results) -> Figure:
 def _formula(text: str) -> str:
     if "_macro" not in text:
         return f"the law is {text}"
-    for plain, math in {"_macro": r"_\mathrm{macro}", "²": "^2", "³": "^3", "−": "-"}.items():
+    for plain, math in {"_macro": r"_\mathrm{macro}", "²": "^2", "³": "^3", "−": "-", "…": r"\ldots"}.items():
         text = text.replace(plain, math)
-    return f"${text}$"
+    # The term of unlike faces gets a line of its own.
+    return f"${text}$".replace(" - (", "$\n$-\\,(")
 
 
 def _draw_curves(axes: Axes, laws: list[xr.Dataset], sizes: list[float]) -> None:

@@ -53,6 +53,17 @@ def misses(results: Results) -> Iterator[str]:
         yield "These L_c belong to a curvature that depends on the specimen's n, so they mean nothing for a part."
 
 
+def no_length(results: Results) -> str:
+    """Why no choice is calibrated where the study's beams are not stiffer. Other sizes may well be."""
+    solved = results.resolved.stiffness_ratio.sel(load="rotation", n=results.calibration.n).dropna("n")
+    if results.calibration.size_effect == "none":
+        return (
+            f"At n = {listed(solved.n.values)} the beams show no size effect beyond their error, "
+            "so there is no L_c to calibrate."
+        )
+    return f"No L_c fits: {results.calibration.status.values[0]}, which the relaxed micromorphic model cannot describe."
+
+
 def cluster_finding(results: Results) -> str:
     """What the cluster modes add to the identification, and at what price."""
     data = results.identification
@@ -78,10 +89,10 @@ def cluster_finding(results: Results) -> str:
 
 def cosserat_check(results: Results) -> str:
     low, high = results.size_sweeps.cosserat_limit.values
-    return (
-        "C_micro = 10000·C_macro changes the Cosserat choice's stiffness by at most "
-        f"{100 * np.abs(high / low - 1).max():.2f} %."
-    )
+    if np.isnan(change := np.abs(high / low - 1).max()):
+        return "C_micro = 10000·C_macro could not be compared with the Cosserat choice."
+    bound = np.ceil(1e4 * change) / 100
+    return f"C_micro = 10000·C_macro changes the Cosserat choice's stiffness by at most {bound:.2f} %."
 
 
 def _coupling(results: Results) -> Iterator[str]:

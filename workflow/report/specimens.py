@@ -11,7 +11,7 @@ from rmm_workflow.report.formats import Table, estimate, in_percent
 from rmm_workflow.storage.results import Results
 
 #: Their reference is a beam without shear flexibility.
-_SHEARED = ("cantilever", "three_point")
+SHEARED = ("cantilever", "three_point")
 
 
 def classical_ratio(results: Results, load: str) -> float | None:
@@ -24,7 +24,7 @@ def classical_ratio(results: Results, load: str) -> float | None:
 
 def specimen_findings(results: Results) -> Iterator[str]:
     ratios = results.resolved.stiffness_ratio
-    for load in _SHEARED:
+    for load in SHEARED:
         if load not in ratios["load"] or not (own := ratios.sel(load=load).dropna("n")).size:
             continue
         opening = f"The {load} ratio refers to a beam without shear flexibility"
@@ -51,7 +51,7 @@ def missing_values(results: Results) -> Iterator[str]:
 
 def specimens_table(results: Results) -> Table:
     data, rows = results.resolved, []
-    classical = {load: value for load in _SHEARED if (value := classical_ratio(results, load))}
+    classical = {load: value for load in SHEARED if (value := classical_ratio(results, load))}
     for n in data.n.values:
         own = data.sel(n=n)
         ratios = {load: estimate(own.sel(load=load), "stiffness_ratio") for load in data["load"].values}

@@ -3,7 +3,7 @@
 from rmm_workflow.report.caveats import cautions
 from rmm_workflow.report.digits import percent
 from rmm_workflow.report.display import length_unit, short_lines, shown
-from rmm_workflow.report.laws import law_text
+from rmm_workflow.report.laws import bending_law
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets
 from rmm_workflow.report.parts import each_part, part_errors
 from rmm_workflow.report.verdict import verdict
@@ -13,7 +13,7 @@ from rmm_workflow.storage.results import Results
 def summary(results: Results) -> str:
     lines = [str(statement) for statement in verdict(results)]
     if (law := results.get("size_law")) is not None:
-        lines.insert(1, f"The size law in bending: {law_text(law.sel(law='bending', direction='x'))}")
+        lines.insert(1, bending_law(law))
     if (parts := results.get("parts")) is not None:
         lines += [
             f"Part {part.part.item()} at scale {float(part.field_scale):g}: {errors}."

@@ -7,7 +7,7 @@ import xarray as xr
 
 from rmm_workflow.report.digits import number, percent
 from rmm_workflow.report.display import listed
-from rmm_workflow.report.laws import directions, has_no_effect, trend
+from rmm_workflow.report.laws import along, effect_of, has_no_effect, turn
 from rmm_workflow.storage.results import Results
 
 
@@ -51,61 +51,90 @@ def recommendation(results: Results) -> Recommendation:
     return Recommendation("classical" if results.calibration.size_effect == "none" else "resolved", "C_macro")
 
 
+def bending_effect(results: Results) -> str:
+    """`stiffer`, `softer` or `none`: by the strips along x, which start at one row, or without any by the beams."""
+    if (law := results.get("size_law")) is not None:
+        bending = law.sel(law="bending", direction="x")
+        if bending.strip_ratio.notnull().any():
+            return str(bending.small_specimens.item())
+    return str(results.calibration.size_effect.item())
+
+
 def _size_effect(results: Results, law: xr.Dataset | None) -> Statement:
-    beams = results.resolved.sel(load="rotation").dropna("n", subset=["stiffness_ratio"])
-    bending = None if law is None else law.sel(law="bending", direction="x")
-    effect = results.calibration.size_effect.item()
-    if bending is not None and bending.strip_ratio.notnull().any():
-        effect = bending.small_specimens.item()
-    details = []
-    if effect != "none" and beams.n.size:
-        first = beams.isel(n=0)
-        details.append(
-            f"A beam {_cells(first.n)} high is {number(first.stiffness_ratio, first.stiffness_ratio_error, 3)} "
-            "times as stiff as homogenization predicts"
-        )
-        if bending is not None and np.isfinite(bending.turns_at):
-            other = "softer" if effect == "stiffer" else "stiffer"
-            details[0] += f"; beyond n = {float(bending.turns_at):.1f} it is {other}"
-    if law is not None:
-        if has_no_effect(law):
-            return Statement("This cell shows no size effect", "in tension, bending or shear.")
-        details.append(_other_laws(law))
+    if law is not None and has_no_effect(law):
+        return Statement("This cell shows no size effect", "in tension, bending or shear.")
+    effect = bending_effect(results)
     headline = "This cell shows no size effect" if effect == "none" else f"Small specimens are {effect}"
-    along = (
-        " along x" if law is not None and len(set(law.small_specimens.sel(law="bending").values)) > 1 else ""
-    )
-    return Statement(f"{headline} in bending{along}.", " ".join(f"{text}." for text in details if text))
+    details, direction = [], ""
+    bending = None if law is None else law.sel(law="bending", direction="x")
+    if effect != "none":
+        details.append(_smallest_beam(results, bending))
+    if law is not None and bending is not None:
+        if turned := turn(bending):
+            details.append(f"A long strip is {turned}")
+        details.append(_other_laws(law, "small specimens" if effect == "none" else "they"))
+        if law.small_specimens.sel(law="bending", direction="y") != effect:
+            direction = " along x"
+    return Statement(f"{headline} in bending{direction}.", " ".join(f"{text}." for text in details if text))
 
 
-def _other_laws(law: xr.Dataset) -> str:
+def _smallest_beam(results: Results, bending: xr.Dataset | None) -> str:
+    """Its ends can put it on the other side of 1 from the strip, which is then given too."""
+    beams = results.resolved.sel(load="rotation").dropna("n", subset=["stiffness_ratio"])
+    if not beams.n.size:
+        return ""
+    beam = beams.isel(n=0)
+    ratio = _ratio(beam, "stiffness_ratio")
+    text = f"A beam {_cells(beam.n)} high is {ratio} times as stiff as homogenization predicts"
+    if bending is not None:
+        strip = bending.reindex(n=[beam.n.item()]).isel(n=0)
+        if effect_of(strip.strip_ratio) not in ("none", effect_of(beam.stiffness_ratio)):
+            text += f", but a long strip {_ratio(strip, 'strip_ratio')} times"
+    return text
+
+
+def _ratio(data: xr.Dataset, name: str) -> str:
+    """Near 1, three digits would hide the size effect."""
+    return number(data[name], data[f"{name}_error"], 4 if abs(data[name] - 1) < 0.01 else 3)
+
+
+def _other_laws(law: xr.Dataset, subject: str) -> str:
     """The laws beside bending along x, gathered by their trend."""
     cases: dict[str, list[str]] = {}
     for name in law.law.values:
-        x, y = (trend(law.sel(law=name, direction=direction)).partition(",")[0] for direction in "xy")
-        own = {"": x} if x == y or len(directions(law)) == 1 else {" along x": x, " along y": y}
+        x, y = law.small_specimens.sel(law=name, direction=["x", "y"]).values
+        own = {"": x} if x == y else {" along x": x, " along y": y}
         for words, effect in own.items():
-            if effect in ("stiffer", "softer") and (name != "bending" or words == " along y"):
+            if effect != "none" and (name != "bending" or words == " along y"):
                 cases.setdefault(effect, []).append(f"in {name}{words}")
-    trends = [f"{listed(names)} they are {effect}" for effect, names in cases.items()]
+    trends = [f"{listed(names)} {subject} are {effect}" for effect, names in cases.items()]
     return ", and ".join(trends).capitalize()
 
 
 def _enough_cells(law: xr.Dataset) -> Statement:
-    if (unreached := law.holds_from.isnull().any("direction")).any():
+    if law.holds_from.isnull().any():
         return Statement(
             "How many cells are enough is not known,",
-            f"since the size law is not reached in {listed(law.law.values[unreached])}.",
+            f"since the size law is not reached in {_unreached(law)}.",
         )
-    cells = law.enough_cells.max(["law", "direction"])
-    loose, tight = (cells.sel(within=within) for within in (0.05, 0.01))
-    most = law.isel(law.enough_cells.sel(within=0.05, drop=True).argmax(...))
-    along = f" along {most.direction.item()}" if len(directions(law)) > 1 else ""
-    return Statement(
-        f"{_cells(loose).capitalize()} across {'is' if loose == 1 else 'are'} enough",
-        f"for classical elasticity to be within 5 % on a strip, and {_cells(tight)} for 1 %."
-        + (f" {most.law.item().capitalize()}{along} needs the most." if loose > 1 else ""),
-    )
+    loose, tight = (law.enough_cells.sel(within=within, drop=True) for within in (0.05, 0.01))
+    detail = f"for classical elasticity to be within 5 % on a strip, and {_cells(tight.max())} for 1 %."
+    if loose.max() > 1:
+        most = loose.argmax(...)
+        case = law.isel(most)
+        scope = "" if tight.isel(most) == tight.max() else " for 5 %"
+        detail += f" {case.law.item().capitalize()}{along(law, case.direction.item())} needs the most{scope}."
+    verb = "is" if loose.max() == 1 else "are"
+    return Statement(f"{_cells(loose.max()).capitalize()} across {verb} enough", detail)
+
+
+def _unreached(law: xr.Dataset) -> str:
+    cases = []
+    for name in law.law.values:
+        missing = law.direction.values[law.holds_from.sel(law=name).isnull()]
+        if missing.size:
+            cases.append(name if missing.size > 1 else f"{name} along {missing[0]}")
+    return listed(cases)
 
 
 def _for_parts(results: Results, material: xr.Dataset) -> list[Statement]:
@@ -152,7 +181,9 @@ def _for_beams(results: Results) -> list[Statement]:
     if model == "classical":
         return [_CLASSICAL]
     if model == "resolved":
-        reason = "the relaxed micromorphic model is never softer than C_macro, and no choice of it fits these beams."
+        reason = "no choice of the relaxed micromorphic model fits these beams."
+        if results.calibration.size_effect == "softer":
+            reason += " It is never softer than C_macro."
         return [Statement("Use the resolved specimens:", reason)]
     misfit = abs(results.validation.misfit.sel(choice=choice)).max("n").dropna("load")
     return [
