@@ -44,7 +44,9 @@ class ResolvedPair:
         Each mesh's peak is also held against the other's stress at that place, as two unlike peaks can agree.
         """
         fine, coarse = self.fine, self.coarse
-        if fine.peak_is_singular or coarse.peak_is_singular or not (fine.fields and coarse.fields):
+        if not (fine.fields and coarse.fields) or np.isnan(fine.peak_stress):
+            return np.nan
+        if fine.peak_is_singular or coarse.peak_is_singular:
             return np.nan
         return max(
             abs(fine.peak_stress - coarse.peak_stress),
