@@ -22,30 +22,23 @@ class Borders:
     `first` and `last` index each chain's ends, and `ends` numbers them among the `vertices`.
     `twins` names the chain that each is a periodic image of, or itself. The solid regions are
     the faces. Their `loops` list chains, counted from 1 and negative if reversed, with the face on their left;
-    `beside` holds the faces on each chain's left and right, or -1.
+    `owners` holds each loop's face, and `beside` the faces on each chain's left and right, or -1.
     """
 
     def __init__(self, solids: Sequence[tuple[int, shapely.Polygon]], window: Window) -> None:
         self.window = window
         polygons = shapely.orient_polygons([polygon for _, polygon in solids])
-        rings, owners = shapely.get_rings(polygons, return_index=True)
+        rings, self.owners = shapely.get_rings(polygons, return_index=True)
         coordinates, ring = shapely.get_coordinates(shapely.remove_repeated_points(rings), return_index=True)
         points, numbers = np.unique(as_complex(coordinates), return_inverse=True)
         loops = [loop[:-1] for loop in np.split(numbers, np.flatnonzero(np.diff(ring)) + 1)]
         fixed = _fixed_vertices(points, loops, window)
 
         self.phases, self.areas = np.array([phase for phase, _ in solids]), shapely.area(polygons)
-        is_whole = self.areas.sum() > window.width * window.edge - 1e-12
-        self.solid = (
-            shapely.envelope(shapely.multipolygons(polygons))
-            if is_whole
-            else shapely.coverage_union_all(polygons)
-        )
-        shapely.prepare(self.solid)
         chains: dict[bytes, tuple[int, Indices]] = {}
         self.loops = [np.array([_enter(chain, chains) for chain in _split(loop, fixed)]) for loop in loops]
         self.beside = np.full((len(chains), 2), -1)
-        for owner, signed in zip(owners, self.loops, strict=True):
+        for owner, signed in zip(self.owners, self.loops, strict=True):
             self.beside[np.abs(signed) - 1, (signed < 0).astype(int)] = owner
         joined = np.concatenate([chain for _, chain in chains.values()])
         counts = np.array([len(chain) for _, chain in chains.values()])

@@ -48,7 +48,7 @@ class Mesher:
         require_memory(_BYTES_PER_TRIANGLE * count, "so fine a mesh", "a larger element size")
         field = self._features.field(detail or size, size)
         division = divide(borders, field.at)
-        nodes, corners, faces = triangulate(borders, division, field)
+        nodes, corners, faces = triangulate(division, field)
         nodes, triangles = _quadratic(nodes, corners, division)
         areas = np.bincount(faces, signed_areas(nodes[triangles]), len(borders.areas))
         if not np.allclose(areas, borders.areas, rtol=1e-6, atol=1e-8):

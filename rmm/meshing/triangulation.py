@@ -6,7 +6,6 @@ from scipy.spatial import KDTree
 
 from rmm.geometry.points import components
 from rmm.geometry.shapes import as_pairs
-from rmm.meshing.borders import Borders
 from rmm.meshing.delaunay import delaunay
 from rmm.meshing.division import Division
 from rmm.meshing.mesh import SIDES, MeshingError
@@ -17,15 +16,18 @@ from rmm.tensors import Array, Indices, Mask
 _CLEARANCE = 0.35
 
 
-def triangulate(borders: Borders, division: Division, field: SizeField) -> tuple[Array, Indices, Indices]:
+def triangulate(division: Division, field: SizeField) -> tuple[Array, Indices, Indices]:
     """Nodes x + iy, which begin with the division's, anticlockwise triangles, and each triangle's face."""
     fence = KDTree(as_pairs(np.append(division.nodes, division.middles)))
+    outlines = [[as_pairs(division.nodes[loop]) for loop in loops] for loops in division.faces]
+    solids = [shapely.Polygon(outer, holes) for outer, *holes in outlines]
 
     def is_free(points: Array, sizes: Array) -> Mask:
         clear = fence.query(as_pairs(points))[0] > _CLEARANCE * sizes
-        return clear & shapely.intersects_xy(borders.solid, points.real, points.imag)
+        inside = shapely.STRtree(shapely.points(as_pairs(points))).query(solids, predicate="contains")[1]
+        return clear & np.isin(np.arange(len(points)), inside)
 
-    inner, sizes = _graded_lattice(complex(borders.window.width, borders.window.edge), field)
+    inner, sizes = _graded_lattice(shapely.total_bounds(solids), field)
     free = is_free(inner, sizes)
     nodes, sizes, fixed = np.append(division.nodes, inner[free]), sizes[free], len(division.nodes)
     triangles = delaunay(nodes, division.sides)
@@ -33,16 +35,17 @@ def triangulate(borders: Borders, division: Division, field: SizeField) -> tuple
         moved = _smoothed(nodes, triangles, fixed)
         nodes[fixed:] = np.where(is_free(moved, sizes), moved, nodes[fixed:])
         triangles = delaunay(nodes, division.sides)
-    faces = _faces(triangles, borders, division)
+    faces = _faces(triangles, division)
     return nodes, triangles[faces >= 0], faces[faces >= 0]
 
 
-def _graded_lattice(extent: complex, field: SizeField) -> tuple[Array, Array]:
+def _graded_lattice(bounds: Array, field: SizeField) -> tuple[Array, Array]:
     """Points and their sizes: a triangular lattice, with its centroids added again and again where needed."""
-    step = complex(field.largest)
+    low, high = complex(*bounds[:2]), complex(*bounds[2:])
+    step, extent = complex(field.largest), high - low
     rows, columns = (int(length / field.largest / 1.7) + 2 for length in (extent.imag, extent.real))
     row, column = np.mgrid[-rows : rows + 1, -columns : columns + 1].reshape(2, -1)
-    active = step * (column + row % 2 / 2 + 0.75**0.5 * 1j * row)
+    active = (low + high) / 2 + step * (column + row % 2 / 2 + 0.75**0.5 * 1j * row)
     reach = field.at(active)
     points, sizes = [active], [reach]
     while len(active):
@@ -70,7 +73,7 @@ def _smoothed(nodes: Array, triangles: Indices, fixed: int) -> Array:
     return nodes[fixed:]
 
 
-def _faces(triangles: Indices, borders: Borders, division: Division) -> Indices:
+def _faces(triangles: Indices, division: Division) -> Indices:
     """Each triangle's face, or -1 in a void: those that no border parts belong together."""
     count = triangles.max() + 1
     sides = triangles[:, SIDES[:, ::2]].reshape(-1, 2)
@@ -84,7 +87,7 @@ def _faces(triangles: Indices, borders: Borders, division: Division) -> Indices:
         return found, keys[found] == wanted
 
     border, exists = find(np.vstack([division.sides, division.sides[:, ::-1]]))
-    beside = borders.beside[division.chains].T.ravel()
+    beside = division.beside.T.ravel()
     if not exists[beside >= 0].all():
         raise MeshingError("the triangles leave out a part of the cell's outlines")
     opposite, joined = find(sides[:, ::-1])
