@@ -1,14 +1,12 @@
-"""Straight triangles that fill the solid regions and leave their borders as they are divided."""
+"""The fill that needs no Gmsh: a graded lattice of nodes, smoothed and joined by Delaunay's rule."""
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from rmm.geometry.points import components
 from rmm.geometry.shapes import as_pairs
 from rmm.meshing.delaunay import delaunay
 from rmm.meshing.division import Division
-from rmm.meshing.mesh import SIDES, MeshingError
 from rmm.meshing.sizing import SizeField
 from rmm.tensors import Array, Indices, Mask
 
@@ -16,8 +14,8 @@ from rmm.tensors import Array, Indices, Mask
 _CLEARANCE = 0.35
 
 
-def triangulate(division: Division, field: SizeField) -> tuple[Array, Indices, Indices]:
-    """Nodes x + iy, which begin with the division's, anticlockwise triangles, and each triangle's face."""
+def fill(division: Division, field: SizeField) -> tuple[Array, Indices]:
+    """Nodes x + iy, which begin with the division's, and anticlockwise triangles. These cover the voids too."""
     fence = KDTree(as_pairs(np.append(division.nodes, division.middles)))
     outlines = [[as_pairs(division.nodes[loop]) for loop in loops] for loops in division.faces]
     solids = [shapely.Polygon(outer, holes) for outer, *holes in outlines]
@@ -35,8 +33,7 @@ def triangulate(division: Division, field: SizeField) -> tuple[Array, Indices, I
         moved = _smoothed(nodes, triangles, fixed)
         nodes[fixed:] = np.where(is_free(moved, sizes), moved, nodes[fixed:])
         triangles = delaunay(nodes, division.sides)
-    faces = _faces(triangles, division)
-    return nodes, triangles[faces >= 0], faces[faces >= 0]
+    return nodes, triangles
 
 
 def _graded_lattice(bounds: Array, field: SizeField) -> tuple[Array, Array]:
@@ -71,28 +68,3 @@ def _smoothed(nodes: Array, triangles: Indices, fixed: int) -> Array:
         x, y = (np.bincount(own, part[next_one], len(nodes)) for part in (nodes.real, nodes.imag))
         nodes[fixed:] = ((x + 1j * y) / counts)[fixed:]
     return nodes[fixed:]
-
-
-def _faces(triangles: Indices, division: Division) -> Indices:
-    """Each triangle's face, or -1 in a void: those that no border parts belong together."""
-    count = triangles.max() + 1
-    sides = triangles[:, SIDES[:, ::2]].reshape(-1, 2)
-    keys = sides @ [count, 1]
-    order = np.argsort(keys)
-
-    def find(pairs: Indices) -> tuple[Indices, Mask]:
-        """The side that runs so, with its triangle on the left, and whether there is one."""
-        wanted = pairs @ [count, 1]
-        found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
-        return found, keys[found] == wanted
-
-    border, exists = find(np.vstack([division.sides, division.sides[:, ::-1]]))
-    beside = division.beside.T.ravel()
-    if not exists[beside >= 0].all():
-        raise MeshingError("the triangles leave out a part of the cell's outlines")
-    opposite, joined = find(sides[:, ::-1])
-    joined[border[exists]] = False
-    part = components(np.flatnonzero(joined) // 3, opposite[joined] // 3, len(triangles))
-    faces = np.full(part.max() + 1, -1)
-    faces[part[border[exists] // 3]] = beside[exists]
-    return faces[part]

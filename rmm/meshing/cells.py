@@ -12,6 +12,7 @@ from rmm.memory import require_memory
 from rmm.meshing.borders import Borders
 from rmm.meshing.connectivity import refuse_loose_parts
 from rmm.meshing.division import Division, divide
+from rmm.meshing.generators import MeshGenerator, usable_generator
 from rmm.meshing.mesh import SIDES, Mesh, MeshingError, signed_areas
 from rmm.meshing.sizing import Features
 from rmm.meshing.triangulation import triangulate
@@ -22,15 +23,16 @@ _MOST_SIDES = 15_000
 _BYTES_PER_TRIANGLE = 1500
 
 
-def mesh_cell(cell: Cell, size: float = DEFAULT_SIZE) -> Mesh:
+def mesh_cell(cell: Cell, size: float = DEFAULT_SIZE, generator: MeshGenerator = "auto") -> Mesh:
     """The cell with matching nodes on opposite edges. `size` is the largest element, in cell heights."""
-    return Mesher(cell, cell.frame()).mesh(size)
+    return Mesher(cell, cell.frame(), generator).mesh(size)
 
 
 class Mesher:
     """A window's geometry, worked out once for meshes of any size."""
 
-    def __init__(self, cell: Cell, window: Window) -> None:
+    def __init__(self, cell: Cell, window: Window, generator: MeshGenerator = "auto") -> None:
+        self.generator = usable_generator(generator)
         self._tensors, self.window = cell.tensors(), window
         self._borders = _borders(cell, window)
         if len(pinches := self._borders.pinches()):
@@ -48,7 +50,7 @@ class Mesher:
         require_memory(_BYTES_PER_TRIANGLE * count, "so fine a mesh", "a larger element size")
         field = self._features.field(detail or size, size)
         division = divide(borders, field.at)
-        nodes, corners, faces = triangulate(division, field)
+        nodes, corners, faces = triangulate(division, field, self.generator)
         nodes, triangles = _quadratic(nodes, corners, division)
         areas = np.bincount(faces, signed_areas(nodes[triangles]), len(borders.areas))
         if not np.allclose(areas, borders.areas, rtol=1e-6, atol=1e-8):

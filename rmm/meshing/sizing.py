@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from rmm.geometry.cell import Window
 from rmm.geometry.points import ranks
@@ -25,6 +26,7 @@ _SINGULAR = 2.5
 _THIN_WALL, _THIN_HINGE, _THINNEST = 0.004, 5e-4, 1e-5
 # The triangulation tells nodes apart down to about a tenth of this.
 _SMALLEST = 2e-6
+_FEW_SOURCES = 8000
 
 
 class SizeField:
@@ -47,6 +49,13 @@ class SizeField:
         lifted = np.column_stack([points.real, points.imag, np.zeros(len(points))])
         reach = self._tree.query(lifted, distance_upper_bound=self.largest / self.growth)[0]
         return np.minimum(self.largest, self.growth * reach)
+
+    def at_point(self, x: float, y: float) -> float:
+        """The same for one point. Below some thousand sources, trying each is faster than a search."""
+        if self._tree.n > _FEW_SOURCES:
+            return float(self.at(np.array([complex(x, y)]))[0])
+        reach = cdist([[x, y, 0.0]], self._tree.data).min(initial=np.inf)
+        return min(self.largest, self.growth * reach)
 
 
 class Features:

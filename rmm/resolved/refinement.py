@@ -14,6 +14,7 @@ import numpy as np
 from rmm.geometry.cell import Cell
 from rmm.labels import Plane
 from rmm.meshing.cells import DEFAULT_SIZE, Mesher, mesh_cell
+from rmm.meshing.generators import MeshGenerator
 from rmm.meshing.mesh import Mesh
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.indicators import excesses
@@ -58,22 +59,35 @@ class MeshPair:
         return len(self.fine.points) > MOST_NODES / 2
 
 
-def refine_cell(cell: Cell, tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4) -> MeshPair:
+def refine_cell(
+    cell: Cell,
+    tolerance: float = 0.003,
+    size: float = DEFAULT_SIZE,
+    steps: int = 4,
+    generator: MeshGenerator = "auto",
+) -> MeshPair:
     """Judged by C_macro, one clamped cell, the smallest specimen and, with voids, the narrowest upright strip.
 
     Check `error`: it gives up after `steps` refinements.
     """
-    pair = _refine(Mesher(cell, cell.frame()), compare_cells, _CELL_AIM, tolerance, size, steps)
+    pair = _refine(Mesher(cell, cell.frame(), generator), compare_cells, _CELL_AIM, tolerance, size, steps)
     return replace(pair, plane=common_plane([cell.matrix, *(each.material for each in cell.inclusions)]))
 
 
 def refine_windows(
-    cell: Cell, names: Sequence[str], tolerance: float = 0.003, size: float = DEFAULT_SIZE, steps: int = 4
+    cell: Cell,
+    names: Sequence[str],
+    tolerance: float = 0.003,
+    size: float = DEFAULT_SIZE,
+    steps: int = 4,
+    generator: MeshGenerator = "auto",
 ) -> dict[str, MeshPair]:
     """Those of the named windows that the cell has, each judged by its tensor and its energy in bending."""
-    compare = partial(compare_windows, homogenize(mesh_cell(cell, min(_RATIO * size, 1))))
+    compare = partial(compare_windows, homogenize(mesh_cell(cell, min(_RATIO * size, 1), generator)))
     return {
-        name: _refine(Mesher(cell, cell.window(name)), compare, _WINDOW_AIM, tolerance, size, steps)
+        name: _refine(
+            Mesher(cell, cell.window(name), generator), compare, _WINDOW_AIM, tolerance, size, steps
+        )
         for name in names
         if cell.has_window(name)
     }

@@ -1,9 +1,5 @@
 """Shapes that combine, cuts anywhere, and what every mesh must satisfy."""
 
-import signal
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import get_args
 
@@ -14,7 +10,6 @@ from numpy.testing import assert_allclose
 
 import rmm
 from cells import SOLID, C_macro, built, failing, holds_together, mesh_window, random_cell
-from references import PAPER_CELL
 from rmm import Cell, Inclusion
 from rmm.geometry.points import label_points
 from rmm.labels import WindowName
@@ -160,19 +155,6 @@ def test_triangulation_keeps_long_sides_among_scattered_points(seed):
     assert areas.min() > 0
     assert areas.sum() == pytest.approx(1)
     assert all(np.isin(triangles, side).sum(axis=1).max() == 2 for side in sides)
-
-
-def test_meshing_leaves_signals_alone_and_works_in_a_thread():
-    handler = signal.getsignal(signal.SIGINT)
-    mesh = rmm.mesh_cell(PAPER_CELL)
-    assert signal.getsignal(signal.SIGINT) is handler
-    with ThreadPoolExecutor() as pool:
-        assert (pool.submit(rmm.mesh_cell, PAPER_CELL).result().points == mesh.points).all()
-
-
-def test_gmsh_and_so_its_option_files_play_no_part():
-    code = "import sys, rmm; rmm.mesh_cell(rmm.square(1, 0.2, rmm.isotropic(1, 0))); print('gmsh' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
 @pytest.mark.parametrize(

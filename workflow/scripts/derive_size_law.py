@@ -9,6 +9,7 @@ import xarray as xr
 
 from rmm.errors import RmmError
 from rmm.labels import DIRECTIONS, LAWS, Plane
+from rmm.meshing.generators import MeshGenerator
 from rmm.resolved.cuts import CUT_TOLERANCE, cut_laws, reverses
 from rmm.resolved.size_law import SizeLaw, size_law
 from rmm_workflow.storage.lattices import lattice_pair
@@ -29,6 +30,7 @@ def derive_size_law(
     tolerance: float,
     mesh_size: float,
     size_law_cuts: int,
+    mesh_generator: MeshGenerator = "auto",
 ) -> xr.Dataset:
     fine, coarse = (
         {direction: size_law(lattice, direction, tolerance, sizes) for direction in DIRECTIONS}
@@ -39,7 +41,7 @@ def derive_size_law(
     for share in shares[1:]:
         assert geometry is not None
         try:
-            cuts.append(cut_laws(geometry, share, min(1.5 * mesh_size, 0.5), sizes))
+            cuts.append(cut_laws(geometry, share, min(1.5 * mesh_size, 0.5), sizes, mesh_generator))
         except RmmError as error:
             warnings.append(f"the cut moved by {share:.0%} of a period is left out: {error}")
             shares = shares[shares != share]

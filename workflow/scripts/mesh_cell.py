@@ -6,6 +6,7 @@ from typing import Any
 import xarray as xr
 
 from rmm.labels import Plane
+from rmm.meshing.generators import MeshGenerator, usable_generator
 from rmm.meshing.tiles import Tiling
 from rmm.resolved.refinement import MESH_SHARE, MeshPair, refine_cell
 from rmm_workflow.storage.meshes import pack_pairs
@@ -20,9 +21,10 @@ def mesh_cell(
     size: float,
     refinements: int,
     drawing: Path | None = None,
+    mesh_generator: MeshGenerator = "auto",
 ) -> xr.Dataset:
     geometry, doubts = CellSection.model_validate(cell).build_with_doubts(plane, drawing)
-    pair = refine_cell(geometry, MESH_SHARE * tolerance, size, refinements)
+    pair = refine_cell(geometry, MESH_SHARE * tolerance, size, refinements, mesh_generator)
     tiling = Tiling(pair.fine)
     return dataset(
         pack_pairs({"cell": (pair.fine, pair.coarse)})
@@ -36,7 +38,7 @@ def mesh_cell(
             "cell_triangles": variable((), len(pair.fine.triangles), "triangles of the cell's fine mesh"),
         },
         doubts + accuracy_warnings("the cell's mesh", pair.error, tolerance, _remedy(pair, refinements)),
-    )
+    ).assign_attrs(generator=usable_generator(mesh_generator))
 
 
 def _remedy(pair: MeshPair, refinements: int) -> str:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from rmm.errors import InputError
 from rmm.labels import Plane
+from rmm.meshing.generators import MeshGenerator
 from rmm.resolved.refinement import MESH_SHARE, refine_windows
 from rmm_workflow.storage.meshes import pack_pairs
 from rmm_workflow.storage.variables import dataset, variable
@@ -21,10 +22,11 @@ def mesh_windows(
     size: float,
     refinements: int,
     drawing: Path | None = None,
+    mesh_generator: MeshGenerator = "auto",
 ) -> xr.Dataset:
     geometry = CellSection.model_validate(cell).build(plane, drawing)
     # A coarse mesh stiffens the window and C_macro alike, so in β their errors partly cancel.
-    pairs = refine_windows(geometry, windows, MESH_SHARE * tolerance, size, refinements)
+    pairs = refine_windows(geometry, windows, MESH_SHARE * tolerance, size, refinements, mesh_generator)
     if not pairs:
         raise InputError("micro: the turned windows exist only for square cells; list another too")
     energies = variable(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from rmm.labels import ALL_LOADS, LOADS, Load, Plane
+from rmm.meshing.generators import MeshGenerator
 from rmm_workflow.study.cell import CellSection
 from rmm_workflow.study.fields import (
     AnyCase,
@@ -78,6 +79,10 @@ class Meshing(Section):
     )
     refinements: Count = Field(
         4, ge=0, le=8, description="How often the mesh may be refined where it errs, to meet `tolerance`."
+    )
+    generator: Annotated[MeshGenerator, AnyCase] = Field(
+        "auto",
+        description="What fills the outlines with triangles. `auto` takes `gmsh`, or `builtin` where Gmsh cannot load.",
     )
 
 
