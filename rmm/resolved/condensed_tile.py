@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-import skfem
 
 from rmm.geometry.points import ON_EDGE
 from rmm.linalg import extension, half_solve, mirrored
@@ -15,7 +14,7 @@ from rmm.resolved.actions import Action, monomials, rigid_motions
 from rmm.resolved.blocks import without_rigid_stiffness
 from rmm.resolved.costs import tile_bytes
 from rmm.resolved.dissection import condense_mesh
-from rmm.resolved.elasticity import Elements
+from rmm.resolved.elasticity import NODES, Elements
 from rmm.tensors import Array, Mask
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -33,10 +32,12 @@ class CondensedTile:
         self._rim = np.searchsorted(nodes, tile.rim[self.solid])
 
         elements = Elements(self.mesh)
-        powers = monomials(elements.values @ self.mesh.points[self.mesh.triangles])
-        weighted = powers * elements.weights[..., None]
+        # By (triangle, point, monomial).
+        powers = monomials(elements.positions())
         loads = np.zeros((len(powers), 12, 6))
-        loads[:, 1::2] = elements.values.transpose(0, 2, 1) @ weighted
+        for monomial in range(6):
+            loads[:, 1::2, monomial] = elements.body_load(powers[..., monomial])
+        weighted = powers * elements.weights[..., None]
         self._area_moments = powers.reshape(-1, 6).T @ weighted.reshape(-1, 6)
         matrices = elements.matrices()
         del elements
@@ -112,4 +113,4 @@ class CondensedTile:
 
     @cached_property
     def _nodal_stresses(self) -> Array:
-        return Elements(self.mesh, at=skfem.ElementTriP2.doflocs).stresses
+        return Elements(self.mesh, at=NODES).stresses()

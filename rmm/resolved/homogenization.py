@@ -22,15 +22,21 @@ class CellSolution:
 
 def homogenize(mesh: Mesh) -> Array:
     """C_macro: ε·C_macro·ε = min over periodic w of the mean of (ε + ε(w))·C·(ε + ε(w))."""
-    return periodic_solution(mesh, Elements(mesh).stiffness()).energies / mesh.area
+    elements = Elements(mesh)
+    return periodic_solution(elements, elements.stiffness()).energies / mesh.area
 
 
-def periodic_solution(mesh: Mesh, K: sparse.csr_array) -> CellSolution:
-    """Under the three uniform strains. K is the mesh's stiffness matrix."""
-    T = periodic_unknowns(mesh.points, mesh.width, mesh.stagger)
-    u = mode_displacements(mesh.points)[:, :3]
-    u += T @ factor_sparse(T.T @ K @ T, "the periodic cell problem")(-T.T @ (K @ u))
-    return _solution(K, u)
+def periodic_solution(elements: Elements, K: sparse.csr_array) -> CellSolution:
+    """u = ε·x + w for the three unit strains, where ∫ ε(v)·C·ε(w) dA = −∫ ε(v)·C·ε dA for all periodic v.
+
+    K is the elements' stiffness matrix.
+    """
+    mesh = elements.mesh
+    periodic = periodic_unknowns(mesh.points, mesh.width, mesh.stagger)
+    loads = np.column_stack([elements.strain_load(strain) for strain in np.eye(3)])
+    solve = factor_sparse(periodic.T @ K @ periodic, "the periodic cell problem")
+    w = periodic @ solve(periodic.T @ loads)
+    return _solution(K, mode_displacements(mesh.points)[:, :3] + w)
 
 
 def clamped_solution(mesh: Mesh, K: sparse.csr_array, held: Mask) -> CellSolution:

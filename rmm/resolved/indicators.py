@@ -3,10 +3,9 @@
 import numpy as np
 
 from rmm.meshing.mesh import Mesh, unknowns
-from rmm.resolved.elasticity import Elements
+from rmm.resolved.elasticity import NODES, Elements
 from rmm.tensors import Array
 
-_NODES = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0.5, 0.5], [0, 0.5]])
 # Smaller elements also shrink their neighbours, which adds about this much.
 _GRADING = 1.4
 
@@ -16,7 +15,7 @@ def error_shares(mesh: Mesh, u: Array) -> Array:
 
     At each node, ε* is the mean of the strains in the triangles of one phase that meet there.
     """
-    elements = Elements(mesh, _NODES)
+    elements = Elements(mesh, NODES)
     strains = elements.strains @ u[unknowns(mesh.triangles)][:, None]
     sites = np.unique(mesh.triangles * len(mesh.tensors) + mesh.phases[:, None], return_inverse=True)[1]
     sites, counts = sites.ravel(), np.bincount(sites.ravel())

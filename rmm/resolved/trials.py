@@ -52,7 +52,7 @@ class MeshTrial:
 
     @cached_property
     def periodic(self) -> CellSolution:
-        return periodic_solution(self.mesh, self._K)
+        return periodic_solution(self._elements, self._K)
 
     @cached_property
     def clamped(self) -> CellSolution:
@@ -96,8 +96,12 @@ class MeshTrial:
         return Lattice(self.mesh, MODE_SHARE * self.tolerance)
 
     @cached_property
+    def _elements(self) -> Elements:
+        return Elements(self.mesh)
+
+    @cached_property
     def _K(self) -> sparse.csr_array:
-        return Elements(self.mesh).stiffness()
+        return self._elements.stiffness()
 
 
 def compare_windows(C_macro: Array, coarse: MeshTrial, fine: MeshTrial) -> list[Difference]:

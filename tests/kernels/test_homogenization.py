@@ -9,7 +9,9 @@ from numpy.testing import assert_allclose
 import rmm
 from cells import C_macro, mesh_window, window_tensor
 from references import PAPER_CELL, SLOT
+from rmm.resolved.elasticity import Elements
 from rmm.resolved.homogenization import voigt_reuss_bounds
+from rmm.tensors.modes import homogeneous_energies, mode_displacements
 from rmm.tensors.voigt import relative_distance, relative_eigenvalues
 
 SOLID, SOFT = rmm.isotropic(1, 0.3), rmm.isotropic(0.05, 0.2)
@@ -122,3 +124,15 @@ def test_bounds_are_ordered(material, window):
 def test_cell_that_falls_apart_is_refused(voids):
     with pytest.raises(rmm.RmmError, match="falls apart"):
         rmm.mesh_cell(rmm.Cell(1, SOLID, [rmm.Inclusion(shape, None, position) for shape, position in voids]))
+
+
+def test_forms_integrate_polynomial_fields_of_an_anisotropic_solid_exactly():
+    C = np.array([[5, 1, 0.7], [1, 3, -0.4], [0.7, -0.4, 2]])
+    mesh = rmm.mesh_cell(rmm.Cell(1, C, width=2), 0.4)
+    elements, modes = Elements(mesh), mode_displacements(mesh.points)
+    K = elements.stiffness()
+    assert_allclose(modes.T @ K @ modes, homogeneous_energies(C, 1, 2), atol=1e-12)
+    assert_allclose(elements.strain_load(np.array([1, 2, 3])), -K @ modes[:, :3] @ [1, 2, 3], atol=1e-12)
+    # ∫ x²·y² dA over 2 × 1.
+    loads = elements.body_load(elements.positions()[..., 0] ** 2)
+    assert np.sum(loads * mesh.points[mesh.triangles, 1] ** 2) == pytest.approx(2 / 3 / 12)
