@@ -74,7 +74,7 @@ def assemble(
     stagger: bool,
 ) -> Cell:
     """Without a `matrix`, the solid whose one piece spans the most of the cell takes its place."""
-    width, height = _dimensions(drawing, width, height)
+    width, height = dimensions(drawing, width, height)
     solids = [(face.convex_hull.area, phase) for face, phase in drawing.faces if phase != VOID]
     if not solids:
         raise InputError("all of it is void")
@@ -104,7 +104,8 @@ def _loop(ring: shapely.LinearRing, vertices: arcs.Points, middles: Middles, siz
     return np.column_stack([starts, centres]).ravel()
 
 
-def _dimensions(drawing: Drawing, width: float | None, height: float | None) -> tuple[float, float]:
+def dimensions(drawing: Drawing, width: float | None, height: float | None) -> tuple[float, float]:
+    """The frame's width and height, of which one is enough."""
     aspect = drawing.size.real / drawing.size.imag
     if not all(length is None or 0 < length < np.inf for length in (width, height)):
         raise InputError("the cell's width and height must be positive")

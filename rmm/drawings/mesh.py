@@ -11,6 +11,7 @@ from rmm.drawings.mesh_file import read_elements
 from rmm.drawings.mesh_outlines import mesh_drawing
 from rmm.drawings.mesh_phases import element_phases
 from rmm.drawings.mesh_sides import outer_sides
+from rmm.drawings.skew_cells import rectangular_cut
 from rmm.drawings.slits import slits
 from rmm.drawings.smoothing import smoothed
 from rmm.geometry.cell import Cell
@@ -35,7 +36,14 @@ def read_mesh(
     with naming(Path(path)):
         elements, materials = read_elements(Path(path)), Materials()
         sides = outer_sides(elements, element_phases(elements, by_label(phases or {}), matrix, materials))
-        drawing = smoothed(mesh_drawing(sides, slits(sides, mirror, stagger)), sides.precision)
+        drawing = mesh_drawing(sides, slits(sides, mirror, stagger))
+        period = drawing.mirrored() if mirror else drawing
+        if not sides.fills_frame and (
+            cut := rectangular_cut(period, width, height, stagger, sides.precision)
+        ):
+            drawing, width, height, stagger, mirror = cut.drawing, cut.width, cut.height, cut.stagger, False
+        else:
+            drawing = smoothed(drawing, sides.precision)
         return assemble(whole(drawing, mirror, stagger), materials, matrix, width, height, stagger)
 
 

@@ -1,7 +1,7 @@
 """A mesh file of any format, as the sides of its plane elements and the labels that they carry."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import meshio
@@ -27,7 +27,7 @@ class DrawnElements:
     ends: Indices
     turns: Array
     owners: Indices
-    groupings: list[Groups]
+    groupings: list[Groups] = field(default_factory=list)
 
     @property
     def count(self) -> int:

@@ -32,7 +32,12 @@ def mesh_drawing(sides: Sides, slits: list[shapely.Polygon]) -> Drawing:
     faces, inside = faces[within], inside[within]
     filled = _fill(faces, inside, starts, ends, phases)
     filled[shapely.STRtree(slits).query(shapely.points(as_pairs(inside)), "within")[0]] = VOID
-    return Drawing(_between(faces, filled, sides.size), sides.size, empty.precision, int(filled[0]))
+    return drawing_of_faces(faces, filled, sides.size, empty.precision)
+
+
+def drawing_of_faces(faces: np.ndarray, phases: Indices, size: complex, precision: float) -> Drawing:
+    """The faces fill the frame from 0 to `size` and share their nodes, as those of `enclosed_faces` do."""
+    return Drawing(_between(faces, phases, size), size, precision, int(phases[0]))
 
 
 def _fill(faces: np.ndarray, inside: Points, starts: Points, ends: Points, phases: Indices) -> Indices:

@@ -35,16 +35,24 @@ class Sides:
     size: complex
     precision: float
 
+    @property
+    def fills_frame(self) -> bool:
+        """Whether the mesh, with any void that is meshed, reaches all four corners."""
+        return bool(np.isin([0, self.size.real, 1j, self.size], self.points).all())
 
-def outer_sides(elements: DrawnElements, phases: Indices) -> Sides:
-    """Elements with a negative phase are left out."""
+
+def outer_sides(
+    elements: DrawnElements, phases: Indices, frame: tuple[complex, float] | None = None
+) -> Sides:
+    """Elements with a negative phase are left out. `frame` is the size and precision, if they lie in one."""
     starts, ends, turns, owners = _anticlockwise(elements, phases >= 0)
     twins = twin_steps(starts, ends)
     bodies = components(owners[twins >= 0], owners[twins[twins >= 0]], elements.count)
     kept = (twins < 0) | (phases[owners] != phases[owners[twins]])
     starts, ends, turns, owners, free = starts[kept], ends[kept], turns[kept], owners[kept], twins[kept] < 0
     nodes, index = np.unique([starts, ends], return_inverse=True)
-    points, size, precision = _framed(elements.points[nodes])
+    points, size, precision = (elements.points[nodes], *frame) if frame else _framed(elements.points[nodes])
+    points = as_complex(snapped(as_pairs(points), size, precision))
     close = KDTree(as_pairs(points)).query_pairs(precision, output_type="ndarray")
     welded = components(close[:, 0], close[:, 1], len(points))
     points = points[np.unique(welded, return_index=True)[1]]
@@ -86,15 +94,20 @@ def _anticlockwise(elements: DrawnElements, kept: Mask) -> tuple[Indices, Indice
 
 
 def _framed(points: Points) -> tuple[Points, complex, float]:
-    """Scaled to unit height, with the nodes that only rounding keeps off the frame put on it."""
+    """The points scaled to unit height, their frame's size and their precision."""
     xy = as_pairs(points)
     height = np.ptp(xy[:, 1])
     # Files keep as few as six digits, and the further from the origin, the fewer of those describe the cell.
     precision = float(np.clip(1e-5 * np.abs(xy).max() / height, 1e-5, 1e-4))
     xy = (xy - xy.min(axis=0)) / height
-    size = np.array([1.0 if abs(xy[:, 0].max() - 1) < precision else xy[:, 0].max(), 1.0])
-    xy = np.where(xy < precision, 0, np.where(xy > size - precision, size, xy))
-    return as_complex(xy), complex(*size), precision
+    width = xy[:, 0].max()
+    return as_complex(xy), complex(1 if abs(width - 1) < precision else width, 1), precision
+
+
+def snapped(xy: Array, size: complex, precision: float) -> Array:
+    """With the nodes that only rounding keeps off the frame put on it."""
+    corner = np.array([size.real, size.imag])
+    return np.where(np.abs(xy) < precision, 0, np.where(np.abs(xy - corner) < precision, corner, xy))
 
 
 def _straightened(
