@@ -13,6 +13,9 @@ WindowName = Literal[
 ALL_LOADS: tuple[Load, ...] = get_args(Load)
 #: Those that a study solves unless it says otherwise.
 LOADS = ALL_LOADS[:4]
+#: Measured only. The deflection is the loading rollers' travel, or that of mid-span.
+FOUR_POINT = ("four_point", "four_point_mid_span")
+BEAM_LOADS = (*ALL_LOADS, *FOUR_POINT)
 LAWS = ("tension", "bending", "shear")
 DIRECTIONS = ("x", "y")
 CHOICES: tuple[Choice, ...] = get_args(Choice)

@@ -30,7 +30,7 @@ _THINNEST = 1e-7
 
 @dataclass(frozen=True)
 class Grid:
-    """The lines of a tensor grid on [0, length] × [−1/2, 1/2], symmetric about its middle."""
+    """The lines of a tensor grid on [0, length] × [−1/2, 1/2], symmetric about each line that serves as a mirror."""
 
     order: int
     x: tuple[float, ...]
@@ -63,6 +63,14 @@ def beam_grid(length: float, level: float, layer: float, order: int | None, spli
         x = _geometric(length, along, growth, split)
         y = _geometric(1.0, np.clip(across * layer / EDGE_LAYER, _THINNEST, 2 * along), growth, split=True)
     return Grid(order, tuple(x), tuple(y - 0.5))
+
+
+def four_point_grid(arm: float, inner_span: float, level: float) -> Grid:
+    """From a support to mid-span, graded towards the support and both sides of the roller at x = `arm`."""
+    outer = beam_grid(arm, level, EDGE_LAYER, None, split=False)
+    inner = beam_grid(inner_span, level, EDGE_LAYER, None, split=True)
+    to_mid_span = inner.x[1 : len(inner.x) // 2 + 1]
+    return Grid(outer.order, outer.x + tuple(arm + x for x in to_mid_span), outer.y)
 
 
 def cluster_grid(width: float, level: float) -> Grid:

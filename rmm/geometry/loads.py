@@ -6,7 +6,7 @@ A specimen is `height` × `length`, per unit thickness; x runs from 0 to `length
 import numpy as np
 
 from rmm.errors import InputError
-from rmm.labels import ALL_LOADS
+from rmm.labels import ALL_LOADS, FOUR_POINT
 from rmm.tensors import Array
 from rmm.tensors.voigt import bending_modulus
 
@@ -20,12 +20,24 @@ def check_load(load: str) -> None:
         raise InputError(f"unknown load {load!r}; choose from {', '.join(ALL_LOADS)}")
 
 
-def macro_stiffness(load: str, C_macro: Array, height: float, length: float) -> float:
+def macro_stiffness(load: str, C_macro: Array, height: float, length: float, inner_span: float = 0) -> float:
     """The stiffness that a ratio of one stands for: D in bending, else force over displacement."""
-    check_load(load)
     if load == "shear":
         return float(C_macro[2, 2] * length / height)
-    rigidity = bending_modulus(C_macro) * height**3 / 12
+    return bending_stiffness(load, bending_modulus(C_macro), height, length, inner_span)
+
+
+def bending_stiffness(
+    load: str, modulus: float, height: float, length: float, inner_span: float = 0
+) -> float:
+    """By Euler and Bernoulli, which is how a laboratory defines its flexural modulus."""
+    rigidity = modulus * height**3 / 12
+    if load in FOUR_POINT:
+        arm = (length - inner_span) / 2
+        under_rollers = arm**2 * (3 * length - 4 * arm) / 12
+        at_mid_span = arm * (3 * length**2 - 4 * arm**2) / 48
+        return rigidity / (under_rollers if load == "four_point" else at_mid_span)
+    check_load(load)
     return rigidity * {"cantilever": 3 / length**3, "three_point": 48 / length**3}.get(load, 1)
 
 

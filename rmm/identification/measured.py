@@ -33,10 +33,15 @@ class Homogenized:
         uncertainty: float | None = None,
         span: float | None = None,
         part: Part | None = None,
+        inner_span: float | None = None,
     ) -> Observation:
-        """`value` is a stiffness per thickness, or a ratio already. `span` replaces a beam's usual length."""
+        """`value` is a stiffness per thickness, or a ratio already. `span` replaces a beam's usual length.
+
+        `inner_span` is the distance between the loading rollers of four-point bending.
+        """
         height = n * self.edge
-        found = Observation(experiment, n, value, uncertainty, part=part)
+        inner_aspect = inner_span / height if inner_span else None
+        found = Observation(experiment, n, value, uncertainty, part=part, inner_aspect=inner_aspect)
         if found.is_beam:
             found = replace(found, aspect=span / height if span else self.aspect)
         if found.shape:
@@ -47,11 +52,12 @@ class Homogenized:
         if found.shape:
             ratio = value / self._part_stiffness(found.shape.scaled(n))
         else:
-            ratio = value / macro_stiffness(experiment, self.C_macro, height, span or self.aspect * height)
+            length = span or self.aspect * height
+            ratio = value / macro_stiffness(experiment, self.C_macro, height, length, inner_span or 0)
         if not 0.05 <= ratio <= 500:
             raise InputError(
                 f"the value is {ratio:.3g} times that of the homogenized cell; check its unit, the thickness "
-                + ("and the height" if experiment != "three_point" else "and height, and the span")
+                + ("and height, and the span or length" if found.is_beam else "and the height")
             )
         return replace(found, ratio=ratio)
 

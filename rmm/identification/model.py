@@ -7,6 +7,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from rmm.continuum.experiment import Experiment
+from rmm.continuum.four_point import FourPointBeam
 from rmm.continuum.grids import DEFAULT_LEVEL
 from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q, Material, curvature_modulus
 from rmm.continuum.parts import ContinuumPart
@@ -52,11 +53,11 @@ class Model:
         self.C_macro, self.aspect, self.scaling, self.level = C_macro, aspect, scaling, level
         self._width, self._stagger = width, stagger
         self._beams: dict[tuple[str, float, bool], ContinuumBeam] = {}
+        self._four_point_beams: dict[tuple[str, float, float], FourPointBeam] = {}
         self._parts: dict[tuple[Part, float], ContinuumPart] = {}
 
     def beam(self, load: str, aspect: float | None = None, upright: bool = False) -> ContinuumBeam:
-        # Specimens of one nominal shape share a mesh and its remembered solutions.
-        length = float(f"{aspect:.4g}") if aspect not in (None, self.aspect) else self.aspect
+        length = self._nominal(aspect)
         if (key := (load, length, upright)) not in self._beams:
             self._beams[key] = ContinuumBeam(load, length, level=self.level)
         return self._beams[key]
@@ -86,8 +87,24 @@ class Model:
                 gradients[row, CURL, CURL] *= factor
         return ratios, ratios[:, None] * _by_parameters(gradients, material)
 
+    def _nominal(self, aspect: float | None) -> float:
+        """Specimens of one nominal shape share a mesh and its remembered solutions."""
+        return float(f"{aspect:.4g}") if aspect not in (None, self.aspect) else self.aspect
+
+    def _four_point_beam(self, observation: Observation) -> FourPointBeam:
+        key = (
+            observation.experiment,
+            self._nominal(observation.aspect),
+            self._nominal(observation.inner_aspect),
+        )
+        if key not in self._four_point_beams:
+            self._four_point_beams[key] = FourPointBeam(*key, self.level)
+        return self._four_point_beams[key]
+
     def _locate(self, observation: Observation) -> tuple[_Solve, int]:
         name, n, shape = observation.experiment, observation.n, observation.shape
+        if observation.inner_aspect is not None:
+            return _Solve(self._four_point_beam(observation), n, n), 0
         if observation.is_beam:
             return _Solve(self.beam(name, observation.aspect), n, n), 0
         if shape is not None:

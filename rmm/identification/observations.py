@@ -8,7 +8,7 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.geometry.part import Part
 from rmm.geometry.standard_parts import TESTS
-from rmm.labels import ALL_LOADS
+from rmm.labels import BEAM_LOADS, FOUR_POINT
 from rmm.tensors import Array
 from rmm.tensors.modes import cluster_modes
 
@@ -20,8 +20,9 @@ class Observation:
     """A stiffness ratio under a load, a cluster mode or a standard test, for a specimen n cells high.
 
     `uncertainty` is one relative standard deviation. `coarse_ratio` is a simulation's value on a coarser mesh.
-    `aspect` is a beam's own length, or span, over its height. With a `part`, `experiment` is only its name
-    and n its scale. A part's ratio is its stiffness over that of the same part made of C_macro.
+    `aspect` is a beam's own length, or span, over its height, and `inner_aspect` the same for the loading rollers
+    of four-point bending. With a `part`, `experiment` is only its name and n its scale.
+    A part's ratio is its stiffness over that of the same part made of C_macro.
     """
 
     experiment: str
@@ -31,9 +32,10 @@ class Observation:
     coarse_ratio: float | None = None
     aspect: float | None = field(default=None, kw_only=True)
     part: Part | None = field(default=None, kw_only=True)
+    inner_aspect: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        known = [*ALL_LOADS, *CLUSTER_MODES, *TESTS]
+        known = [*BEAM_LOADS, *CLUSTER_MODES, *TESTS]
         if self.part is None and self.experiment not in known:
             raise InputError(f"unknown experiment {self.experiment!r}; choose from {', '.join(known)}")
         numbers = (self.n, self.ratio, self.uncertainty)
@@ -41,10 +43,12 @@ class Observation:
             raise InputError(f"an observation's size, ratio and uncertainty must be positive, not {numbers}")
         if self.aspect is not None and not 0.5 <= self.aspect <= 1000:
             raise InputError(f"a beam must be 0.5 to 1000 times as long as high, not {self.aspect:.3g} times")
+        if (self.is_beam and self.experiment in FOUR_POINT) != (self.inner_aspect is not None):
+            raise InputError("four-point bending needs an inner span, and no other experiment has one")
 
     @property
     def is_beam(self) -> bool:
-        return self.part is None and self.experiment in ALL_LOADS
+        return self.part is None and self.experiment in BEAM_LOADS
 
     @property
     def shape(self) -> Part | None:
