@@ -83,7 +83,7 @@ def test_absolute_stiffnesses_become_si_per_thickness(read):
         ("ratio,load,n\n#N/A,shear,1\n", "row 2, column 'ratio': expected a number"),
         ("load,n,ratio,span\n3PB,1,1.2,80\n", "row 2, column 'span': a length needs its unit"),
         ("load,n,ratio,span [m]\n3PB,1,1.2,80\n", "times the height, outside 1 to 200"),
-        ("load,n,ratio\n4-point bending,1,1.2\n", "unknown load '4-point bending'"),
+        ("load,n,ratio\n4-point bending,1,1.2\n", "needs the `span` of its supports and the `inner_span`"),
         ("load,n,ratio\npunch,1.5,1.2\n", "punch is made of whole cells"),
         ("1,2,3\n", "no header row"),
         (b"PK\x03\x04", "save the sheet as CSV"),
@@ -114,7 +114,7 @@ def test_hash_in_a_label_is_no_comment(read):
         ("load,n,ratio\n#shear,1,2\nshear,2,1.5\n", 1, "row 2 starts with # and is left out"),
         ("id,load,n,ratio\n#old,shear,1,2\nnew,shear,2,1.5\n", 2, "row 2 is read, with the label '#old'"),
         ("load,n,stiffness\nshear,1,81\n", 1, "a stiffness without a unit is read as a ratio"),
-        ("load,n,ratio,span\ncantilever,1,2,90 mm\n", 1, "the span of cantilever is not used"),
+        ("load,n,ratio,span\npunch,1,2,90 mm\n", 1, "the span of punch is not used"),
     ],
 )
 def test_doubtful_reading_is_told(tmp_path, text, count, warning):

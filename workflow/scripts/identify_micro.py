@@ -13,7 +13,7 @@ from rmm.identification.identify import Identification, Identifier
 from rmm.identification.model import Model
 from rmm.identification.observations import Observation
 from rmm.identification.parameters import Parameters, classical_parameters
-from rmm.labels import ALL_LOADS, Scaling
+from rmm.labels import ALL_LOADS, BEAM_LOADS, Scaling
 from rmm_workflow.storage.estimates import estimate_variables, status_of, tensor_variables
 from rmm_workflow.storage.observations import homogenized, measured, simulated
 from rmm_workflow.storage.variables import dataset, labels, stack, variable
@@ -41,7 +41,7 @@ def identify_micro(
     cluster_data = simulated(stack(clusters), "cluster_ratio", "mode", uncertainty)
     simulations = simulated(resolved.sel(load=loads), "stiffness_ratio", "load", uncertainty)
     simulations += cluster_data if "clusters" in experiments else []
-    rows = [row for row in measurements if row["load"] in ALL_LOADS]
+    rows = [row for row in measurements if row["load"] in BEAM_LOADS]
     data = simulations + measured(rows, body, uncertainty)
     C_macro, effect, width = body.C_macro, str(calibration.size_effect.values), body.width / body.edge
     model, worth_a_fit = Model(C_macro, body.aspect, scaling, level, width), effect == "stiffer" or rows
@@ -97,6 +97,11 @@ def identify_micro(
                 "observation",
                 [each.aspect or (body.aspect if each.is_beam else np.nan) for each in data],
                 "a beam's length, or span, over its height",
+            ),
+            "inner_slenderness": variable(
+                "observation",
+                [each.inner_aspect or np.nan for each in data],
+                "in four-point bending, the span of the loading rollers over the height",
             ),
             "observed": variable("observation", observed, "stiffness ratio to fit"),
             "uncertainty": variable(

@@ -1,6 +1,7 @@
 """The data that an identification fits, from stored simulations and from measurements."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -11,7 +12,7 @@ from rmm.identification.measured import Homogenized
 from rmm.identification.observations import Observation
 from rmm_workflow.storage.continuum import length_over_height
 from rmm_workflow.storage.variables import both
-from rmm_workflow.study.measurements import Measurement
+from rmm_workflow.study.measurements import Measurement, check_ratio
 from rmm_workflow.study.parts import build_parts
 
 
@@ -44,13 +45,20 @@ def measured(
     own = {name: part for name, (part, _) in build_parts(parts or {}, body.width, body.edge).items()}
     found = []
     for row in rows:
-        name, spread = row["load"], row["uncertainty"] or uncertainty
+        name = row["load"]
+        observe = partial(
+            body.observe,
+            name,
+            row["n"],
+            uncertainty=row["uncertainty"] or uncertainty,
+            span=row["span"],
+            part=own.get(name),
+            inner_span=row.get("inner_span"),
+        )
         try:
-            found.append(
-                body.observe(
-                    name, row["n"], row["value"], row["absolute"], spread, row["span"], own.get(name)
-                )
-            )
+            found.append(observe(row["value"], row["absolute"]))
+            if second := row.get("second_value"):
+                check_ratio(row["value"], observe(second["value"]).ratio, second)
         except InputError as error:
             raise InputError(f"identification.measurements: row {row['row']}, {name}: {error}") from error
     return found

@@ -3,13 +3,17 @@
 import codecs
 import csv
 import io
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from rmm.errors import InputError
 
+Rows = dict[int, list[str]]
+_MOST_TITLES = 2000
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,30 +26,37 @@ _EITHER = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows below the header that are not empty, by their number in a spreadsheet."""
+    """The rows below and above the header that are not empty, by their number in a spreadsheet."""
 
     header: list[str]
-    rows: dict[int, list[str]]
+    rows: Rows
+    above: Rows
     delimiter: str
 
 
-def read_sheet(path: Path, is_header: Callable[[list[str]], bool]) -> Sheet | None:
-    """The table under the first row that `is_header` accepts with any delimiter."""
+def read_sheet(
+    path: Path, merit: Callable[[list[str]], float], arranged: Callable[[Rows], Rows]
+) -> Sheet | None:
+    """The table under the first row of the highest `merit` as a header, with any delimiter. Zero is no header."""
+    best, highest = None, 0.0
     try:
         text = _decode(path.read_bytes())
         for delimiter in ";\t,|":
             reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-            rows = [[cell.strip().removeprefix("'") for cell in row] for row in reader]
-            for number, header in enumerate(rows, start=1):
-                if is_header(header):
-                    below = enumerate(rows[number:], start=number + 1)
-                    kept = {i: row for i, row in below if any(row) and row != header}
-                    return Sheet(header, kept, delimiter)
+            cells = ([cell.strip().removeprefix("'") for cell in row] for row in reader)
+            rows = arranged({number: row for number, row in enumerate(cells, start=1) if any(row)})
+            for number, header in islice(rows.items(), _MOST_TITLES):
+                if (own := merit(header)) > highest:
+                    below = {i: row for i, row in rows.items() if i > number}
+                    above = {i: row for i, row in rows.items() if i < number}
+                    best, highest = Sheet(header, below, above, delimiter), own
+            if highest == math.inf:
+                break
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from error
     except (csv.Error, UnicodeError) as error:
         raise InputError(f"is not a readable CSV file ({error})") from error
-    return None
+    return best
 
 
 def decimal_mark(cells: list[str], delimiter: str) -> str | None:

@@ -1,13 +1,14 @@
 """The sections of a study file that set the paper's own studies and the identification."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from rmm.labels import BETA_WINDOWS, LOEWNER_WINDOWS, Load, Scaling, WindowName
 from rmm_workflow.study.fields import (
     AnyCase,
     Ascending,
+    CellLength,
     Count,
     Distinct,
     Flag,
@@ -15,10 +16,32 @@ from rmm_workflow.study.fields import (
     Number,
     OneOrMany,
     Section,
+    suggest,
 )
 
 Windows = Annotated[list[Annotated[WindowName, AnyCase]], OneOrMany, Distinct]
 Experiment = Annotated[Literal[Load, "clusters"], AnyCase]
+Extent = Literal["height", "thickness", "length", "span", "inner_span"]
+#: What a column of measurements can hold.
+Role = Literal["load", "n", Extent, "ratio", "stiffness", "flexural_modulus", "uncertainty"]
+
+
+def _keyed_by(names: tuple[str, ...]) -> BeforeValidator:
+    def match(given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        matched = {}
+        for key, value in given.items():
+            name = "_".join(str(key).casefold().replace("-", " ").split())
+            if name not in names:
+                raise ValueError(f"unknown key {key!r}; {suggest(name, names)}")
+            if name in matched:
+                raise ValueError(f"{name} is given twice")
+            if value is not None:
+                matched[name] = value
+        return matched
+
+    return BeforeValidator(match)
 
 
 class Micro(Section):
@@ -68,6 +91,18 @@ class IdentificationSection(Section):
     )
     measurements: str | None = Field(
         None, description="A CSV file of measured stiffnesses, relative to the study file."
+    )
+    load: str | None = Field(None, description="The load of the measurements, if their table names none.")
+    columns: Annotated[dict[Role, str], _keyed_by(get_args(Role))] = Field(
+        {}, description="The heading that holds each quantity, as in `{height: Thickness, thickness: Width}`."
+    )
+    ignored_columns: Annotated[list[str], OneOrMany] = Field(
+        [], description="The headings of columns to leave out."
+    )
+    dimensions: Annotated[dict[Extent, Annotated[CellLength, Field(gt=0)]], _keyed_by(get_args(Extent))] = (
+        Field(
+            {}, description="What all measured specimens share and their table lacks, as in `{span: 64 mm}`."
+        )
     )
     uncertainty: Number | None = Field(
         None,

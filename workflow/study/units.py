@@ -41,6 +41,9 @@ _FORCES = {
     "kN": "1e3",
     "MN": "1e6",
     "GN": "1e9",
+    "daN": "10",
+    "kgf": "9.80665",
+    "lbf": "4.4482216152605",
 }
 _MODULI = {
     "Pa": "1",
@@ -50,6 +53,7 @@ _MODULI = {
     "TPa": "1e12",
     "psi": "6894.757293168",
     "ksi": "6894757.293168",
+    "Msi": "6894757293.168",
 }
 _UNITS = {
     symbol: (Decimal(factor), dimension)
