@@ -15,13 +15,14 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 # Lines that machines put between the headings and the first specimen.
 _SUBHEADING = re.compile(r"(?i)(parameters?|pass[/ -]fail|print|(size )?units?|einheit(en)?):?")
 _STATISTIC = re.compile(
-    r"(mean|average|avg|median|minimum|maximum|(rel\w*\.? )?(standard|std?)\.? ?dev\w*|std|variance"
+    r"(mean|average|avg|median|minimum|maximum|(rel\w*\.? )?(standard|std?)\.? ?dev\w*|total|variance"
     r"|coef\w*\.? of var\w*|mittelwert|standardabw\w*|variationskoef\w*|moyenne|[ée]cart.type|promedio"
     r"|x̄|x̅|平均値?|標準偏差|标准差)(?![^\W\d_])"
 )
-# Any one of these may as well be a specimen's label.
+_MEAN = re.compile(r"(mean|average|avg|mittelwert|moyenne|promedio|平均)[^+±]*(?<!sd)")
+# These may as well be a specimen's label, unless they stand next to another statistic.
 _SHORT_STATISTIC = re.compile(
-    r"(min|max|range|sum|total|count|s\.?d|c\.?o?v|rsd|media|[+-]?\d ?sigma|[xsnvνσ]|n ?= ?\d+)\.?( ?[\[(]?%[\])]?)?"
+    r"(min|max|range|sum|std|count|s\.?d|c\.?o?v|rsd|media|[+-]?\d ?sigma|[xsnvνσ]|n ?= ?\d+)\.?( ?[\[(]?%[\])]?)?"
 )
 
 
