@@ -7,6 +7,8 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - cssselect2>=0.8
+  - ezdxf>=1.4
   - h5netcdf>=1.6
   - h5py>=3.12.1
   - jinja2>=3.1
@@ -26,7 +28,9 @@ dependencies:
   - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-cluster-generic>=1.0.9
   - snakemake-executor-plugin-slurm>=2.8
+  - svgelements>=1.9.6
   - threadpoolctl>=3.5
+  - tinycss2>=1.4
   - xarray>=2025.8
   - pip
   - pip:
