@@ -1,6 +1,7 @@
 """A part with every cell resolved."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,13 +40,20 @@ class ResolvedPart:
     fields: PartFields | None = None
 
 
-def resolve_part(
-    lattice: Lattice, part: Part, edge: float, fields: bool = False, plane: Plane | None = None
-) -> ResolvedPart:
-    """`edge` is the cell's height. With `fields`, also the stresses.
+class TiledPart(NamedTuple):
+    """The lattice graded for a part, its tiles, and the grips' and then the forces' stretches, counted in tiles.
 
-    Their von Mises value is NaN if it depends on the `plane` state and that is not given.
+    `origin` is the corner of the first tile, in cell heights.
     """
+
+    lattice: Lattice
+    layout: Layout
+    stretches: list[tuple[Piece, ...]]
+    origin: Array
+
+
+def lay_out(lattice: Lattice, part: Part) -> TiledPart:
+    """Raises InputError unless the solid joins all grips and forces."""
     footprint = part.footprint(lattice.mesh.stagger)
     mask, first = footprint.mask, footprint.first
     stretches = [
@@ -53,15 +61,25 @@ def resolve_part(
         for stretch in part.stretches(lattice.mesh.stagger)
     ]
     lattice = lattice.graded(_spots(stretches))
+    bodies = lattice.tiles.connectivity.bodies(mask, sum(first))
+    layout = Layout(lattice.tiling, largest(bodies), sum(first))
+    _refuse_unloadable(lattice, part, stretches, bodies, layout)
+    return TiledPart(lattice, layout, stretches, lattice.tiling.size * first)
+
+
+def resolve_part(
+    lattice: Lattice, part: Part, edge: float, fields: bool = False, plane: Plane | None = None
+) -> ResolvedPart:
+    """`edge` is the cell's height. With `fields`, also the stresses.
+
+    Their von Mises value is NaN if it depends on the `plane` state and that is not given.
+    """
+    lattice, layout, stretches, origin = lay_out(lattice, part)
     members = [(grip.u, True) for grip in part.grips] + [(force.force, False) for force in part.forces]
     entries = [(k, c) for k, (values, _) in enumerate(members) for c in (0, 1) if values[c] is not None]
     actions = [Action(stretches[k], c, members[k][1]) for k, c in entries]
     values = np.array([members[k][0][c] for k, c in entries], dtype=float)
     pushed = np.array([not action.prescribed for action in actions])
-
-    bodies = lattice.tiles.connectivity.bodies(mask, sum(first))
-    layout = Layout(lattice.tiling, largest(bodies), sum(first))
-    _refuse_unloadable(lattice, part, stretches, bodies, layout)
 
     def respond(form: Form) -> tuple[Array, Array, float]:
         """The amplitudes, the reactions or mean displacements, and the stored energy."""
@@ -73,7 +91,7 @@ def resolve_part(
         form = TiledSolution(level, layout, actions).forms[0]
         return form, np.array([respond(form)[2]])
 
-    settled = lattice.settle(solve, min(mask.shape))
+    settled = lattice.settle(solve, min(layout.kinds.shape))
     (amplitudes, answers, energy), table = respond(settled.result), np.zeros((len(members), 2))
     table[tuple(np.transpose(entries))] = answers
     result = ResolvedPart(
@@ -83,7 +101,6 @@ def resolve_part(
         return result
     groups = TiledSolution(settled.level, layout, actions, recoverable=True).tile_states(amplitudes[:, None])
     peaks = [tile_peaks(group, plane or "stress") for group in list(groups)]
-    origin = lattice.tiling.size * first
     inside = part_fields(peaks, origin, edge, plane or "stress")
     if plane is None and depends_on_plane(lattice.mesh.tensors):
         return replace(result, fields=replace(inside, von_mises=np.full_like(inside.von_mises, np.nan)))
