@@ -46,7 +46,7 @@ def deviation(part: Part, stagger: bool) -> Deviation | None:
         return None
     return Deviation(
         given=np.ptp(shapely.get_coordinates(footprint.region), axis=0),
-        solved=footprint.mask.shape * footprint.size,
+        solved=footprint.size * footprint.mask.shape,
         excess=footprint.cells / footprint.area - 1,
         farthest=farthest,
         offset=nearest - farthest,
