@@ -6,14 +6,12 @@ Files pass through memory, so HDF5 never opens or locks one on a shared file sys
 import io
 import json
 import platform
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import h5py
-import numpy as np
 import xarray as xr
 
 from rmm_workflow.storage.files import ResultError, damaged, write_whole
@@ -52,7 +50,7 @@ def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attribu
 
 def load(path: Path) -> xr.Dataset:
     try:
-        dataset = _parse(path.read_bytes())
+        dataset = xr.load_dataset(io.BytesIO(path.read_bytes()), engine="h5netcdf")
         stored = int(dataset.attrs["format_version"])
     except FileNotFoundError as error:
         raise ResultError(f"{path} is missing. Run snakemake to compute it.") from error
@@ -69,35 +67,6 @@ def warm_up() -> None:
     """Do once what the first save of each forked process would repeat."""
     _versions()
     xr.Dataset({"a": ("x", [0.0])}, {"x": ["a"]}).to_netcdf(engine="h5netcdf")
-
-
-def _parse(content: bytes) -> xr.Dataset:
-    """What xarray reads from a file that `save` wrote, several times as fast: a report reads 300 variables."""
-    with h5py.File(io.BytesIO(content)) as file:
-        stored = {name: (each, dict(_attributes(each))) for name, each in file.items()}
-        dims = {each.id: name for name, (each, _) in stored.items()}
-        variables, attributes = {}, dict(_attributes(file))
-        coordinates = attributes.pop("coordinates", "").split()
-        for name, (each, own) in stored.items():
-            if own.get("NAME", b"").startswith(b"This is a netCDF dimension but not"):
-                continue
-            values = np.array(each.asstr()[()], dtype=str) if each.dtype.kind == "O" else each[()]
-            coordinates += own.pop("coordinates", "").split()
-            axes = (
-                [name]
-                if "NAME" in own
-                else [dims[file[refs[0]].id] for refs in own.pop("DIMENSION_LIST", [])]
-            )
-            values = values.astype(own.pop("dtype", values.dtype))
-            variables[name] = axes, values, {key: own[key] for key in own if key != "NAME"}
-    return xr.Dataset(variables, attrs=attributes).set_coords(coordinates)
-
-
-def _attributes(holder: h5py.HLObject) -> Iterator[tuple[str, Any]]:
-    for key in holder.attrs:
-        if key not in ("CLASS", "REFERENCE_LIST") and not key.startswith("_"):
-            value = holder.attrs[key]
-            yield key, value[0] if np.shape(value) == (1,) and key != "DIMENSION_LIST" else value
 
 
 @cache
