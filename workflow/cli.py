@@ -28,9 +28,13 @@ def init(folder: Path) -> None:
 
 def check(path: Path) -> None:
     loaded = load_study([path])
-    for warning in loaded.warnings + [
-        f"a sweep point will fail: {point.fault}" for point in loaded.points if point.fault
-    ]:
+    warnings = list(loaded.warnings)
+    for point in loaded.points:
+        if point.fault:
+            warnings.append(f"a sweep point will fail: {point.fault}")
+        told = [text for text in point.warnings if f"sweep: {text}" in loaded.warnings] + loaded.warnings
+        warnings += [f"at {point.label}: {text}" for text in point.warnings if text not in told]
+    for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     values = Settings(loaded.study, loaded.sources)
     settings = {"name": loaded.study.name} | {key: values[key] for key in keys().values()}

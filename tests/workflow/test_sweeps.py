@@ -5,10 +5,12 @@ import re
 
 import pandas as pd
 import pytest
+import yaml
 from numpy.testing import assert_allclose
 
 from references import DATA
-from runs import COARSE, ROOT, code_copy, jobs, result, small_study, snakemake
+from rmm_workflow.study.load import load_study
+from runs import COARSE, ROOT, code_copy, jobs, result, small_study, snakemake, write_study
 
 DIAMETER = "cell.inclusions.0.diameter"
 # Kills the process that is about to store a point, once.
@@ -75,6 +77,26 @@ def test_killed_point_fails_its_job_and_alone_is_tried_again(tmp_path):
     assert stored(tmp_path, "points").items() > before.items()
     assert len(before) == 2
     assert (result(tmp_path, "sweep").failure == "").all()
+
+
+def test_point_whose_part_loses_area_says_so(tmp_path):
+    study = yaml.safe_load((DATA / "failing" / "sweep_drops_warning.yaml").read_text()) | COARSE
+    study["sweep"]["until"] = "macro"
+    snakemake(tmp_path, "results/small/sweep.nc", study=study | {"name": "small"})
+    assert ["parts.arm" in text for text in result(tmp_path, "sweep").warning.values] == [False, True]
+
+
+@pytest.mark.parametrize("matrix", ["70 Pa", 70])
+@pytest.mark.parametrize("inclusion", ["3 Pa", 3, "3 GPa"])
+def test_point_reads_with_the_warnings_of_its_own_study(tmp_path, matrix, inclusion):
+    own = small_study()
+    own["cell"]["matrix"]["E"] = matrix
+    own["cell"]["inclusions"][0]["material"]["E"] = 5
+    material = {"E": inclusion, "nu": 0.3}
+    swept = own | {"sweep": {"cases": [{"cell.inclusions.0.material": material}]}}
+    (point,) = load_study([write_study(tmp_path, swept)]).points
+    own["cell"]["inclusions"][0]["material"] = material
+    assert point.warnings == load_study([write_study(tmp_path, own)]).warnings
 
 
 def test_phase_with_spaces_and_dots_in_its_name_is_swept(tmp_path):

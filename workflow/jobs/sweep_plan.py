@@ -55,10 +55,10 @@ def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage]) -> Job:
                 for key, job in graph.maker_of(file).lineage().items()
             }
             name = scripts.digest([code, list(jobs)])
-            label = ", ".join(f"{key} = {value}" for key, value in point.values.items())
-            works.setdefault(name, PointWork(name, label, list(jobs.values())))
+            works.setdefault(name, PointWork(name, point.label, list(jobs.values())))
         file = works[name].file if name else ""
-        rows.append({"file": file, "values": list(point.values.items()), "fault": point.fault})
+        values = list(point.values.items())
+        rows.append({"file": file, "values": values, "fault": point.fault, "warnings": point.warnings})
     uses = Counter(job.fingerprint for work in works.values() for job in work.jobs)
     common = {"shared": {key for key, count in uses.items() if count > 1}, "everyone": list(works)}
     batches = [_batch(points, common) for points in _batched(list(works.values()))]

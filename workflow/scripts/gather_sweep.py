@@ -28,11 +28,8 @@ def gather_sweep(
     }
     sweep = _side_by_side(good, len(points)) if good else xr.Dataset()
     sweep["failure"] = labels("case", failures, "why the point failed, or empty")
-    sweep["warning"] = labels(
-        "case",
-        ["; ".join(warnings_of(good[i])) if i in good else "" for i in range(len(points))],
-        "the point's warnings",
-    )
+    warnings = [_warnings(point, result) for point, result in zip(points, results, strict=True)]
+    sweep["warning"] = labels("case", warnings, "the point's warnings")
 
     keys = [key for key, _ in points[0]["values"]]
     columns = {key: _column([dict(point["values"])[key] for point in points]) for key in keys}
@@ -55,6 +52,12 @@ def _stored(path: Path) -> xr.Dataset:
             {"failure": f"not finished, and tried again in the next run: {note.read_text('utf-8')}"}
         )
     return load_point(path)
+
+
+def _warnings(point: dict[str, Any], result: xr.Dataset | None) -> str:
+    """Those on reading the point's study, and then those of its stages."""
+    stages = [] if result is None else warnings_of(result)
+    return "; ".join(dict.fromkeys([*point["warnings"], *stages]))
 
 
 def _side_by_side(results: dict[int, xr.Dataset], count: int) -> xr.Dataset:

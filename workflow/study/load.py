@@ -1,7 +1,7 @@
 """From the files that a user wrote to a study that is known to be sound."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +43,14 @@ def load_study(
             study = Study.model_validate(sources.merged(), context={"warnings": warnings})
         except ValidationError as error:
             raise InputError(explain(error)) from error
+        points = sweep_points(study, warnings)
         try:
             _check(study, Settings(study, sources), warnings)
         except AbsentFile as error:
             if files_needed:
                 raise
             absent = _blamed(error, sources)
-        points = [_checked(point, sources) for point in sweep_points(study, warnings)]
+        points = [_checked(point, sources) for point in points]
     except InputError as error:
         raise _blamed(error, sources) from error
     return LoadedStudy(study, sources, points, list(dict.fromkeys(warnings)), absent)
@@ -80,11 +81,12 @@ def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
 
 
 def _checked(point: Point, sources: Sources) -> Point:
+    warnings = list(point.warnings)
     try:
         if point.study:
-            _check(point.study, settings := Settings(point.study, sources, list(point.values)), [])
+            _check(point.study, settings := Settings(point.study, sources, list(point.values)), warnings)
             if point.values.get("specimens.aspect") == "none":
                 point.values["specimens.aspect"] = float(settings["specimens.aspect"])
     except InputError as error:
-        return Point(point.values, None, str(error))
-    return point
+        return Point(point.values, None, str(error), warnings)
+    return replace(point, warnings=list(dict.fromkeys(warnings)))

@@ -3,6 +3,8 @@
 import copy
 import json
 import math
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -29,14 +31,23 @@ _NOT_SWEPT = ("name", "sweep", "figures", "coupling")
 
 @dataclass(frozen=True)
 class Point:
-    """`values` are in SI where they are numbers. A point with an impossible value has a `fault` and no study."""
+    """`values` are in SI where they are numbers. A point with an impossible value has a `fault` and no study.
+
+    `warnings` are those that a study of its own would give on reading.
+    """
 
     values: dict[str, float | str]
     study: Study | None
     fault: str = ""
+    warnings: Sequence[str] = ()
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key} = {value}" for key, value in self.values.items())
 
 
 def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
+    """`warnings` hold the slips in the study's own values, and gain those in the swept ones."""
     if study.sweep is None:
         return []
     grid, cases = study.sweep.grid, study.sweep.cases
@@ -50,7 +61,13 @@ def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
     keys = list(dict.fromkeys(key for case in cases for key in case))
     if not keys:
         raise InputError("sweep.cases: no case changes anything")
-    return [_point(base, keys, case, warnings) for case in cases]
+    # The base's values have lost their units by now, so each must count as a slip only if it was typed so.
+    seeming: list[str] = []
+    Study.model_validate(base, context={"warnings": seeming})
+    as_typed = dict.fromkeys(map(_slip, seeming), "") | {_slip(text): text for text in warnings}
+    points = [_point(base, keys, case, as_typed) for case in cases]
+    warnings += [f"sweep: {text}" for point in points for text in point.warnings if text not in warnings]
+    return points
 
 
 def unit_of(key: str) -> str:
@@ -68,7 +85,7 @@ def typed_units(sweep: Sweep) -> dict[str, str]:
     return found
 
 
-def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings: list[str]) -> Point:
+def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], as_typed: dict[str, str]) -> Point:
     content, values = copy.deepcopy(base), dict[str, float | str]()
     for key, value in case.items():
         holder, last = _locate(content, key)
@@ -81,15 +98,19 @@ def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], warnings
             values[name] = _coordinate(key, holder[last])
     found: list[str] = []
     try:
-        point = Point(values, Study.model_validate(content, context={"warnings": found}))
+        study = Study.model_validate(content, context={"warnings": found})
     except ValidationError as error:
         if isinstance(error.errors()[0].get("ctx", {}).get("error"), UnknownKey):
             raise InputError(f"sweep: {explain(error)}") from error
         return Point(values, None, explain(error))
-    # The base's values have lost their units by now, so only the swept ones can be slips.
-    typed = tuple(f"{steps(key)[-1]}: {value} ".casefold() for key, value in case.items())
-    warnings += [f"sweep: {text}" for text in found if text.casefold().startswith(typed)]
-    return point
+    swept = tuple(f"{steps(key)[-1]}: {value} ".casefold() for key, value in case.items())
+    slips = [text if text.casefold().startswith(swept) else as_typed.get(_slip(text), text) for text in found]
+    return Point(values, study, warnings=list(filter(None, slips)))
+
+
+def _slip(warning: str) -> str:
+    """The key and how its value was read, whatever the spelling of that value."""
+    return re.sub(r": \S+ has no unit|; did you mean.*", "", warning)
 
 
 def _name(key: str) -> str:
