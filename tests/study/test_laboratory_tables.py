@@ -189,6 +189,7 @@ def test_contradiction_is_refused(read, text, keys, match):
         ("Span:,64,mm\nload,n,ratio\n3PB,2,1\n", 1, "row 1 (Span:, 64, mm) stands above the table"),
         ("load,n,ratio\n3PB,2,1\n\nTime,Force\n1,2\n", 1, "row 4 (Time, Force) and 1 more"),
         (",load,n,ratio\n1,3PB,2,1\nX 2,3PB,2,1\n", 2, "row 3 is read, with the label 'X 2'"),
+        ("load,n,ratio,id\n3PB,2,1,a\n3PB,2,1,Mean\n", 2, "row 3 is read, with the label 'Mean'"),
         ("load,n,,ratio\n3PB,2,7,1\n", 1, "not used: number 3, which has no heading"),
         ("load,n,ratio,length\n3PB,2,1,9 cm\n", 1, "column 'length' is read as the span"),
         ("load,n,ratio,length,span\n3PB,2,1,9 cm,8 cm\n", 1, "without the overhang"),
@@ -205,6 +206,28 @@ def test_nothing_is_left_out_in_silence(read, text, count, warning):
 @pytest.mark.parametrize("labels", [("mean", "mean"), ("Max", "Kim"), ("mean of 3", "single"), ("r", "s")])
 def test_specimen_is_not_taken_for_a_statistic(read, labels):
     assert len(read("note,load,n,ratio\n{},shear,1,2\n{},shear,2,1.5\n".format(*labels))) == 2
+
+
+def test_letters_label_specimens(read):
+    lines = [f"{letter},2,1.5" for letter in "mnopqrstuvw"]
+    assert len(read("\n".join(["id,n,ratio", *lines, "Total,24,18"]), load="shear")) == len(lines)
+
+
+def test_label_of_a_statistic_may_follow_its_values(read):
+    assert len(read("n,ratio,id\n1,2,a\n3,1,mean of two runs\n2,1.5,Mean\n", load="shear")) == 2
+
+
+def test_means_stand_for_absent_specimens(read):
+    text = "id,n,ratio\nMean A,1,2\nSD,0,0.1\nMean B,2,1.5\nMean - 2 SD,2,1.3\n"
+    assert [row["value"] for row in read(text, load="shear")] == [2, 1.5]
+
+
+def test_bare_lengths_may_only_repeat_what_is_known(read):
+    text = "load,n,height,length,ratio\ncantilever,2,{},{},1.5\n"
+    assert [(row["n"], row["span"]) for row in read(text.format(20, 240))] == [(2, None)]
+    for lengths in ((30, 240), (20, 160)):
+        with pytest.raises(rmm.RmmError, match="a length needs its unit"):
+            read(text.format(*lengths))
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -55,7 +55,7 @@ class ShapeReader:
                 self._check_unneeded(row, load, each)
         if not is_beam:
             return SpecimenShape(n, height, self._slenderness * height)
-        role = self._length_role(row, load)
+        role = self._length_role(row, load, height)
         if load in FOUR_POINT:
             return self._four_point(row, n, role)
         if role is None:
@@ -99,7 +99,7 @@ class ShapeReader:
             if role == "n" and table.gives(row, "height"):
                 self._warnings.append(f"the height of the part {load} is not used; n is its scale")
             return n
-        if role == "n" and table.gives(row, "height"):
+        if role == "n" and self._adds(row, "height", n * self._edge):
             self._check_height(row, n, self._cells(row, "height", load))
         place = f"row {row}, {table.source(role)}"
         if not 0.5 <= n <= 1e4:
@@ -124,6 +124,17 @@ class ShapeReader:
             )
         return round(table.length(row, role) / self._edge, 9)
 
+    def _adds(self, row: int, role: Role, known: float) -> bool:
+        """Whether the row gives this length, other than as a bare number that repeats the `known` one."""
+        table = self._table
+        if not table.gives(row, role) or role not in self._columns.used:
+            return table.gives(row, role)
+        with table.blaming(row, role) as column:
+            if table.unit(row, column):
+                return True
+            number = positive(table.quantity(row, column), units.NUMBER)
+        return all(differ(number * unit, known, _SAME_LENGTH) for unit in (1, 1e-2, 1e-3, 1e-6, self._edge))
+
     def _check_height(self, row: int, n: float, by_height: float) -> None:
         first, second = self._table.source("n"), self._table.source("height")
         if differ(by_height, n):
@@ -138,10 +149,13 @@ class ShapeReader:
                 + self._columns.ignoring(self._columns.used["n"])
             )
 
-    def _length_role(self, row: int, load: str) -> Role | None:
+    def _length_role(self, row: int, load: str, height: float) -> Role | None:
         """A beam may overhang its supports; any other has one length."""
         table = self._table
-        given = [role for role in _LENGTHS if table.gives(row, role)]
+        given: list[Role] = ["span"] if table.gives(row, "span") else []
+        known = table.length(row, "span") if given else self._slenderness * height
+        if self._adds(row, "length", known):
+            given.append("length")
         if len(given) == 2:
             span, length = (table.length(row, role) for role in _LENGTHS)
             overhangs = length > span and load in _SUPPORTED

@@ -59,11 +59,11 @@ def specimen_rows(
     }
     rows = _of_this_table(header, rows, columns, loaded, warnings)
     rows = _without_statistics(rows, columns, loaded, warnings)
-    labels = {number: row[0] for number, row in rows.items()}
-    if not header[0] and next(iter(labels.values()), "").isdigit():
-        for number, label in labels.items():
-            if not label.isdigit():
-                warnings.append(_read_with_label(number, label))
+    is_numbered = not header[0] and next(iter(rows.values()), [""])[0].isdigit()
+    for number, row in rows.items():
+        if is_numbered and not row[0].isdigit():
+            warnings.append(_read_with_label(number, row[0]))
+        warnings += [_read_with_label(number, cell) for cell in row if _STATISTIC.fullmatch(cell.casefold())]
     return rows
 
 
@@ -116,13 +116,16 @@ def _of_this_table(
 
 
 def _without_statistics(rows: Rows, columns: ColumnRoles, loaded: set[int], warnings: list[str]) -> Rows:
+    found = [_label(row, columns, number in loaded) for number, row in rows.items()]
+    padded = ["", *found, ""]
     labels = {
-        number: label for number, row in rows.items() if (label := _label(row, columns, number in loaded))
+        number: label
+        for number, label, before, after in zip(rows, found, padded, padded[2:], strict=False)
+        if _is_statistic(label) or (label and {before, after} - {"", label})
     }
-    kinds = set(labels.values())
-    if len(kinds) == 1 and (len(labels) == len(rows) or not any(map(_is_statistic, kinds))):
-        # A table of nothing but means holds no other specimens.
-        return rows
+    if len(labels) == len(rows):
+        # Where there are no single specimens, their means stand for them.
+        labels = {number: label for number, label in labels.items() if not _MEAN.fullmatch(label)}
     if labels:
         named = ", ".join(f"{number} ({label})" for number, label in labels.items())
         warnings.append(f"these rows are statistics and are left out: {named}")
@@ -130,13 +133,12 @@ def _without_statistics(rows: Rows, columns: ColumnRoles, loaded: set[int], warn
 
 
 def _label(row: list[str], columns: ColumnRoles, has_load: bool) -> str:
-    """The name of a statistic before the row's first value. Beside a load, "mean of 3" is a remark."""
-    is_statistic = _STATISTIC.fullmatch if has_load else _STATISTIC.match
-    values = [
-        each.index for role, each in columns.used.items() if role != "load" and is_number(cell_of(row, each))
-    ]
-    for cell in row[: min(values, default=1)]:
+    """The name of a statistic in the row. Beside a load or after a value, "mean of 3" is a remark."""
+    numeric = [column for role, column in columns.used.items() if role != "load"]
+    first_value = min((each.index for each in numeric if is_number(cell_of(row, each))), default=1)
+    for index, cell in enumerate(row[:first_value] if has_load else row):
         text = units.plain(cell).casefold().rstrip(":")
+        is_statistic = _STATISTIC.fullmatch if has_load or index >= first_value else _STATISTIC.match
         if is_statistic(text) or _SHORT_STATISTIC.fullmatch(text):
             return text
     return ""
