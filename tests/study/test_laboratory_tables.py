@@ -127,6 +127,7 @@ def test_forms_of_export_give_the_same_beams(read, name):
         ("load,n,ratio,span [mm],length [mm]\n3PB,2,1.2,160,100\n", "but column 'length", {"span": 0.16}),
         ("load,n,ratio,span [mm]\n4PB,2,1.2,160\n", "needs the `span`", {"inner_span": 0.04}),
         ("load,n,ratio,load span [mm]\n3PB,2,1.2,60\n", "gives an inner span", {"load": "three_point"}),
+        ("load,H / mm,ratio,N\n3PB,20,1.2,5\n", "'N' says 5 cells, but column 'H / mm' says 2", {"n": 2}),
         ("n,ratio\n2,1.2\n", "needs a column load", {"load": "three_point"}),
         ("test,n,ratio\n1,2,1.2\n", "'1' is no load", {"load": "three_point"}),
         ("load,n,size,ratio\nshear,2,3,1.2\n", "'n' and 'size' mean the same", {"n": 2}),

@@ -10,7 +10,7 @@ from rmm_workflow.study.paper_sections import Role
 _NAMES: dict[Role, list[str]] = {
     "load": ["load", "load case", "test"],
     "n": ["n", "size", "specimen size", "cells"],
-    "height": ["height", "specimen height", "beam height"],
+    "height": ["height", "specimen height", "beam height", "sample height", "höhe", "h"],
     "thickness": ["thickness"],
     "length": ["length", "specimen length", "beam length"],
     "span": [
