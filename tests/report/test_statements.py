@@ -291,7 +291,7 @@ def check_calibration(results, printed):
         ):
             worst = fitted.sel(load=found[1], choice=found[3], n=int(found[4]))
             assert abs(worst) == abs(fitted.sel(load=found[1])).max()
-            assert value(found[2]) == pytest.approx(worst, abs=0.051, rel=0.05)
+            assert value(found[2]) == pytest.approx(float(worst), abs=0.051, rel=0.05)
 
 
 def check_specimens(results):
@@ -325,7 +325,7 @@ def check_all(results):
     check_parameters(json.loads(parameters_json(results))["size_law"], law, tolerance)
     printed = summary(results)
     line = re.search(
-        r"^The size law in bending(?: along x)?(?:, from n = (\d+) on)?: (.*(?:\n  .*)*)", printed, re.M
+        r"^The size law in bending(?: along x)?(?:, from n = (\d+) on)?:(.*(?:\n  .*)*)", printed, re.M
     )
     check_formula(
         " ".join(line[2].split()), law.sel(law="bending", direction="x"), int(line[1] or 1), tolerance

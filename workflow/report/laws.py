@@ -58,11 +58,12 @@ def has_cuts(law: xr.Dataset) -> bool:
     return law.sizes.get("cut", 0) > 1
 
 
-def bending_law(law: xr.Dataset) -> str:
-    """The formula along x, with the sizes for which it holds."""
+def bending_law(law: xr.Dataset) -> list[str]:
+    """The formula along x, with the sizes for which it holds. That of unlike faces needs a line of its own."""
     first = float(law.holds_from.sel(law="bending", direction="x"))
     sizes = f", from n = {first:g} on" if first > 1 else ""
-    return f"The size law in bending{along(law, 'x')}{sizes}: {law_text(law, 'bending', 'x')}"
+    lead, formula = f"The size law in bending{along(law, 'x')}{sizes}:", law_text(law, "bending", "x")
+    return [lead, f"  {formula}"] if "(" in formula else [f"{lead} {formula}"]
 
 
 def trend(law: xr.Dataset) -> str:

@@ -13,7 +13,7 @@ from rmm_workflow.storage.results import Results
 def summary(results: Results) -> str:
     lines = [str(statement) for statement in verdict(results)]
     if (law := results.get("size_law")) is not None:
-        lines.insert(1, bending_law(law))
+        lines[1:1] = bending_law(law)
     if (parts := results.get("parts")) is not None:
         lines += [
             f"Part {part.part.item()} at scale {float(part.field_scale):g}: {errors}."
