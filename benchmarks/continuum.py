@@ -1,47 +1,39 @@
-"""The continuum's sweeps beside NGSolve and the first release, at equal accuracy.
+"""The continuum's sweeps beside NGSolve, at equal accuracy.
 
 NGSolve runs twice: on the whole beam, and on the half or quarter that we find by ourselves. Its candidates
 lie around the best of a wider search, with either of its H(curl) spaces.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import product
 
-import baseline
 import continuum_peer
 import numpy as np
 import peer
-from continuum_sweeps import ASPECT, beam, best_setting, materials
-from selection import Run, best
+from continuum_sweeps import ASPECT, converged_ratios, materials, study_ratios
+from selection import Run, best, compared
 
 from rmm.continuum.grids import Grid
+from rmm.continuum.material import Material
 
-_OURS = {
-    "rotation": [{"level": -3, "order": 3}, {"level": -3, "order": 4}, {"level": -1, "order": 3}],
-    "shear": [{"level": level, "order": order} for order, level in ((3, 1), (4, 0.5), (4, 1))],
-}
-_RELEASED_LEVELS = {"rotation": [-1.5, -1.25, -1, 0], "shear": [2, 2.2, 2.5]}
+# A study's default comes first.
+_TOLERANCES = (0.003, 0.001, 0.01, 0.03)
 
 
 def continuum_sweep(load: str) -> str:
     """`rotation` is the coupling study with the left end coupled, and `shear` the size sweeps."""
-    converged = beam(load, level=3).stiffness_ratios(materials(load))
-    ours = best_setting(load, _OURS[load], converged, "rmm.continuum.grids")
-    levels = [{"level": level} for level in _RELEASED_LEVELS[load]]
-    others = {
-        "NGSolve, whole beam": best(_peer_runs(load, mirrored=False), converged, peer.threaded),
-        "NGSolve, mirrored by hand": best(_peer_runs(load, mirrored=True), converged, peer.threaded),
-        baseline.COMMIT: baseline.call(
-            baseline.released(), best_setting, load, levels, converged, "rmm.continuum.specimens"
-        ),
-    }
-    lines = [f"    {other.seconds / ours.seconds:.1f} × {name}: {other}" for name, other in others.items()]
-    return "\n".join([f"continuum, 200 sets, {load}: {ours}", *lines])
-
-
-def _peer_runs(load: str, mirrored: bool) -> Iterator[tuple[str, Run]]:
     sweep = materials(load)
+    converged = converged_ratios(load, sweep)
+    ours = [(f"tolerance {each:g}", partial(study_ratios, load, sweep, each)) for each in _TOLERANCES]
+    peers = {
+        name: best(_peer_runs(load, sweep, mirrored), converged, peer.threaded)
+        for name, mirrored in (("NGSolve, whole beam", False), ("NGSolve, mirrored by hand", True))
+    }
+    return compared(f"continuum, {len(sweep)} sets, {load}", ours, converged, peers)
+
+
+def _peer_runs(load: str, sweep: Sequence[Material], mirrored: bool) -> Iterator[tuple[str, Run]]:
     for grid, lean in _peer_grids(load, mirrored):
         name = f"order {grid.order}{' type1' * lean}, {len(grid.x) - 1} × {len(grid.y) - 1} elements"
         yield name, partial(continuum_peer.stiffness_ratios, load, sweep, grid, mirrored, lean)

@@ -1,16 +1,13 @@
-"""The continuum's two sweeps of 200 materials, in code that runs under the first release too."""
+"""The continuum's two sweeps of 200 materials, each solved as a study solves it."""
 
 from collections.abc import Sequence
-from functools import partial
-from importlib import import_module
 from itertools import product
-from typing import Any
 
 import numpy as np
-from selection import Best, best
-from threadpoolctl import threadpool_limits
 
 import rmm
+from rmm.continuum import grids
+from rmm.continuum.refinement import first_level, sweep_with_gaps
 from rmm.tensors import Array
 
 ASPECT = 12
@@ -37,19 +34,17 @@ def materials(load: str) -> list[rmm.Material]:
     ]
 
 
-def beam(load: str, **setting: Any) -> Any:
-    return rmm.ContinuumBeam(load, ASPECT, "left" if load == "rotation" else None, **setting)
+def converged_ratios(load: str, sweep: Sequence[rmm.Material]) -> Array:
+    return _beam(load, level=3).stiffness_ratios(sweep)
 
 
-def best_setting(load: str, settings: Sequence[dict[str, float]], converged: Array, meshes: str) -> Best:
-    """Set-up included: each run empties the cache of spaces in the module named `meshes`."""
-    sweep = materials(load)
+def study_ratios(load: str, sweep: Sequence[rmm.Material], tolerance: float) -> Array:
+    """With the set-up. The coupling study takes one mesh; a size sweep takes two, and more where they differ."""
+    grids._space.cache_clear()
+    if load == "rotation":
+        return sweep_with_gaps(_beam(load, first_level(tolerance)), sweep, [])[0]
+    return rmm.RefinedBeam(load, ASPECT, tolerance).refine(sweep).ratios
 
-    def run(setting: dict[str, float]) -> Array:
-        import_module(meshes)._space.cache_clear()
-        return beam(load, **setting).stiffness_ratios(sweep)
 
-    names = [", ".join(f"{key} {value}" for key, value in setting.items()) for setting in settings]
-    return best(
-        zip(names, [partial(run, setting) for setting in settings], strict=True), converged, threadpool_limits
-    )
+def _beam(load: str, level: int) -> rmm.ContinuumBeam:
+    return rmm.ContinuumBeam(load, ASPECT, "left" if load == "rotation" else None, level)

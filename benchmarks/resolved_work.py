@@ -1,67 +1,68 @@
-"""The resolved solves that are timed, in code that runs under the first release too."""
+"""The resolved solves that are timed: a study's own stages from the cell on, without Snakemake and files.
 
-import time
-from collections.abc import Sequence
-from functools import partial
-from itertools import product
+So each holds the mesh's refinement, C_macro, both meshes, and the edge modes with their error.
+"""
 
-from selection import Best, best
-from threadpoolctl import threadpool_limits
-from timing import peak_gigabytes
+import inspect
+import json
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
 
 import rmm
+from rmm_workflow.scripts.homogenize_cell import homogenize_cell
+from rmm_workflow.scripts.mesh_cell import mesh_cell
+from rmm_workflow.scripts.solve_specimen import solve_specimen
+from rmm_workflow.storage.parts import part_solver
+from rmm_workflow.study.load import load_study
+from rmm_workflow.study.settings import Settings
 
 ASPECT, RADIUS = 12, 6 / 19
-CELL = rmm.Cell(
-    1, rmm.isotropic(70e9, 0.333), [rmm.Inclusion(rmm.circle(2 * RADIUS), rmm.isotropic(3.5e9, 0.333))]
-)
+_MATRIX, _INCLUSION = {"E": 70e9, "nu": 0.333}, {"E": 3.5e9, "nu": 0.333}
+TENSORS = [rmm.isotropic(**constants) for constants in (_MATRIX, _INCLUSION)]
 
 
-def rigidity(n: int, size: float, *tolerance: float) -> float:
-    return rmm.Specimen(rmm.Lattice(rmm.mesh_cell(CELL, size), *tolerance), n, ASPECT).stiffness("rotation")
+def study(changes: Mapping[str, Any], loads: Sequence[str] = ("rotation",)) -> Settings:
+    """The paper's cell at an edge of 1 m, with these keys changed."""
+    circle = {"shape": "circle", "diameter": 2 * RADIUS, "material": _INCLUSION}
+    cell = {"edge": "1 m", "matrix": _MATRIX, "inclusions": [circle]}
+    content = {"name": "timed", "cell": cell, "specimens": {"aspect": ASPECT, "loads": loads}, **changes}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "study.json"
+        path.write_text(json.dumps(content))
+        loaded = load_study([path])
+    return Settings(loaded.study, loaded.sources)
 
 
-def best_beam(n: int, converged: float, tolerances: Sequence[tuple[float, ...]]) -> Best:
-    """The first release knows no tolerance, so it gets one empty tuple."""
-    candidates = [
-        (
-            f"size 1/{k}" + "".join(f", tolerance {t:g}" for t in tolerance),
-            partial(rigidity, n, 1 / k, *tolerance),
-        )
-        for k, tolerance in product((3, 4, 5), tolerances)
-    ]
-    return best(candidates, converged, threadpool_limits)
+def beam(settings: Settings, n: int) -> tuple[float, float]:
+    """D/D_macro under rotation, and D_macro."""
+    mesh, macro = _cell(settings)
+    specimen = _stage(solve_specimen, settings, mesh=mesh, macro=macro, n=n)
+    return specimen.stiffness_ratio.sel(load="rotation").item(), macro.bending_modulus.item() * n**3 / 12
 
 
-def large_beam(n: int, loads: Sequence[str]) -> tuple[float, float, float]:
-    """From the cell to the ratios with default settings: seconds, peak GB, and the first load's ratio."""
-    rigidity(1, 0.5)
-    started, mesh = time.perf_counter(), rmm.mesh_cell(CELL)
-    specimen, C = rmm.Specimen(rmm.Lattice(mesh), n), rmm.homogenize(mesh)
-    if len(loads) > 1:
-        specimen.solve(loads)
-    ratio = specimen.stiffness_ratio(loads[0], C)
-    return time.perf_counter() - started, peak_gigabytes(), ratio
+def bracket(settings: Settings, scale: int) -> tuple[float, float]:
+    """The energy and its stated error. Like a user's part, it is solved with its stresses."""
+    solver = part_solver(*_cell(settings), settings["tolerance"])
+    found = solver.resolved(rmm.STANDARD_PARTS["bracket"].scaled(scale), fields=True, plane=settings["plane"])
+    return found.energy, found.error
 
 
 def round_off(n: int) -> float:
     """Pure bending of one material is exact on quadratic elements; only the left edge's mean is off its middle."""
-    specimen = rmm.Specimen(rmm.Lattice(rmm.mesh_cell(rmm.Cell(1, CELL.matrix))), n)
-    exact = 1 / (1 - CELL.matrix[0, 1] / CELL.matrix[1, 1] / (12 * ASPECT**2))
-    return abs(specimen.stiffness_ratio("rotation", CELL.matrix) / exact - 1)
+    ratio, _ = beam(study({"cell": {"edge": "1 m", "matrix": _MATRIX}}), n)
+    exact = 1 / (1 - TENSORS[0][0, 1] / TENSORS[0][1, 1] / (12 * ASPECT**2))
+    return abs(ratio / exact - 1)
 
 
-def bracket_energy(scale: int, size: float, tolerance: float = 3e-4) -> float:
-    from rmm.resolved.parts import resolve_part
-
-    lattice = rmm.Lattice(rmm.mesh_cell(CELL, size), tolerance)
-    return resolve_part(lattice, rmm.STANDARD_PARTS["bracket"].scaled(scale), 1.0).energy
+def _cell(settings: Settings) -> tuple[xr.Dataset, xr.Dataset]:
+    mesh = _stage(mesh_cell, settings)
+    return mesh, _stage(homogenize_cell, settings, mesh=mesh)
 
 
-def large_bracket(scale: int) -> tuple[float, float, float]:
-    """As a study solves it, on both meshes and with its stresses: seconds, peak GB, and the relative error."""
-    started = time.perf_counter()
-    found = rmm.PartSolver(rmm.refine_cell(CELL), 1.0).resolved(
-        rmm.STANDARD_PARTS["bracket"].scaled(scale), True
-    )
-    return time.perf_counter() - started, peak_gigabytes(), found.error / found.energy
+def _stage(script: Callable[..., xr.Dataset], settings: Settings, **given: Any) -> xr.Dataset:
+    arguments, _ = settings.arguments(inspect.signature(script).parameters, {})
+    return script(**arguments | given)
