@@ -4,10 +4,12 @@ meshio fails on format 4 where only some entities are in physical groups, as "sa
 So it gets the nodes and elements alone, and the groups are read here.
 """
 
+import io
 import re
 import struct
 import tempfile
 from collections.abc import Iterator
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import meshio
@@ -34,7 +36,10 @@ def read(path: Path) -> meshio.Mesh:
     if b"$PartitionedEntities" in content:
         raise InputError("it is partitioned")
     content = content[: header.start(1)] + version + content[header.end(1) :]
-    with tempfile.TemporaryDirectory() as folder:
+    if b"$ElementData" in content:
+        warn("The file's $ElementData is not used: its phases are its physical surfaces.")
+    # meshio prints a note on the partitions' tags in format 2.2.
+    with tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()):
         bare = Path(folder) / "bare.msh"
         bare.write_bytes(b"".join(_section(content, name) for name in ("MeshFormat", "Nodes", "Elements")))
         mesh = meshio.gmsh.read(bare)

@@ -10,6 +10,7 @@ from rmm.drawings.assembly import Materials, Phases, assemble, by_label, naming,
 from rmm.drawings.mesh_file import read_elements
 from rmm.drawings.mesh_outlines import mesh_drawing
 from rmm.drawings.mesh_phases import element_phases
+from rmm.drawings.mesh_sections import with_sections
 from rmm.drawings.mesh_sides import outer_sides
 from rmm.drawings.skew_cells import rectangular_cut
 from rmm.drawings.slits import slits
@@ -35,7 +36,8 @@ def read_mesh(
     """
     with naming(Path(path)):
         elements, materials = read_elements(Path(path)), Materials()
-        sides = outer_sides(elements, element_phases(elements, by_label(phases or {}), matrix, materials))
+        numbers = element_phases(elements, by_label(phases or {}), matrix, materials)
+        sides = outer_sides(elements, with_sections(elements.facts, numbers, materials))
         drawing = mesh_drawing(sides, slits(sides, mirror, stagger))
         period = drawing.mirrored() if mirror else drawing
         if not sides.fills_frame and (

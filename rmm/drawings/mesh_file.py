@@ -7,15 +7,17 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from rmm.drawings import warn
 from rmm.drawings.arcs import Points
+from rmm.drawings.decks import VOLUME_ELEMENTS, DeckFacts, Groups
 from rmm.drawings.mesh_formats import read_any
 from rmm.errors import InputError
 from rmm.geometry.shapes import as_complex
-from rmm.tensors import Array, Indices, Mask
+from rmm.tensors import Array, Indices
 
-_LIKELY_LABEL = re.compile("phys|phase|mat|ref|tag|region|domain|block|entity", re.I)
+LIKELY_LABEL = re.compile("phys|phase|mat|ref|tag|region|domain|block|entity|mark", re.I)
+_BEARS_ON_STIFFNESS = re.compile("thick|dens|rho|young|modul|orient|angle", re.I)
 _MOST_LABELS = 1000
-Groups = dict[str, Mask]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,8 @@ class DrawnElements:
     ends: Indices
     turns: Array
     owners: Indices
-    groupings: list[Groups] = field(default_factory=list)
+    groupings: dict[str, Groups] = field(default_factory=dict)
+    facts: DeckFacts = field(default_factory=DeckFacts)
 
     @property
     def count(self) -> int:
@@ -37,7 +40,7 @@ class DrawnElements:
 def read_elements(path: Path) -> DrawnElements:
     mesh = read_any(path)
     if any(block.dim == 3 and len(block) for block in mesh.cells):
-        raise InputError("it holds volume elements, but a cell is a two-dimensional mesh")
+        raise InputError(VOLUME_ELEMENTS)
     plane = [i for i, block in enumerate(mesh.cells) if block.dim == 2 and len(block)]
     if not plane:
         raise InputError(
@@ -56,7 +59,45 @@ def read_elements(path: Path) -> DrawnElements:
     starts, ends, turns = (np.concatenate([block[k].ravel() for block in sides]) for k in range(3))
     counts = np.concatenate([np.full(*block[0].shape) for block in sides])
     owners = np.repeat(np.arange(len(counts)), counts)
-    return DrawnElements(points, starts, ends, turns, owners, _groupings(mesh, plane))
+    facts = mesh.info if isinstance(mesh.info, DeckFacts) else DeckFacts()
+    elements = DrawnElements(points, starts, ends, turns, owners, _groupings(mesh, plane), facts)
+    _warn_of_lines(mesh, elements)
+    _warn_of_fields(mesh, elements)
+    return elements
+
+
+def _warn_of_lines(mesh: meshio.Mesh, elements: DrawnElements) -> None:
+    """Meshers mark boundaries with lines. Those that run elsewhere may be meant as bars."""
+    lines = [block.data[:, :2] for block in mesh.cells if block.dim == 1 and len(block)]
+    if not lines:
+        return
+    count = len(elements.points)
+    keys = np.minimum(elements.starts, elements.ends) * count + np.maximum(elements.starts, elements.ends)
+    wanted = np.sort(np.concatenate(lines).astype(np.intp), axis=1) @ [count, 1]
+    beside = np.flatnonzero(np.isin(keys, wanted))
+    masks = [
+        mask[elements.owners[beside]] for groups in elements.groupings.values() for mask in groups.values()
+    ]
+    kinds = np.unique(np.column_stack([keys[beside], *masks]), axis=0, return_counts=True)
+    # A side that two elements of the same groups share is no boundary.
+    boundaries = kinds[0][kinds[1] == 1, 0]
+    if stray := np.count_nonzero(~np.isin(wanted, boundaries)):
+        warn(
+            f"{stray} line elements lie on no boundary of the mesh or of its groups, and are left out. "
+            "If they are bars, draw them as strips of plane elements."
+        )
+
+
+def _warn_of_fields(mesh: meshio.Mesh, elements: DrawnElements) -> None:
+    fields = {
+        name: np.concatenate([np.ravel(block) for block in data]) for name, data in mesh.cell_data.items()
+    }
+    for name, values in (mesh.point_data | fields).items():
+        if _BEARS_ON_STIFFNESS.search(name) and len(np.unique(values)) > 1:
+            use = "only tells the phases apart" if name in elements.groupings else "is not used"
+            warn(
+                f"The file's array {name} varies, but {use}: each phase is uniform, and all are equally thick."
+            )
 
 
 def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, Array]:
@@ -77,7 +118,7 @@ def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, A
     return starts, ends, 2 * np.angle((points[ends] - middles) * (middles - points[starts]).conj())
 
 
-def _groupings(mesh: meshio.Mesh, plane: list[int]) -> list[Groups]:
+def _groupings(mesh: meshio.Mesh, plane: list[int]) -> dict[str, Groups]:
     """The named sets, and then each array of whole numbers, the likeliest to mean a phase first."""
     sets: Groups = {}
     for name, blocks in mesh.cell_sets.items():
@@ -86,18 +127,21 @@ def _groupings(mesh: meshio.Mesh, plane: list[int]) -> list[Groups]:
             sets[name.casefold()] = mask | sets.get(name.casefold(), False)
     if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():
         sets["ungrouped"] = rest | sets.get("ungrouped", False)
-    groupings = [sets] if sets else []
+    groupings = {"its sets": sets} if sets else {}
     names = {int(v[0]): [k] for k, v in mesh.field_data.items() if np.shape(v) == (2,) and v[1] == 2}
     names |= getattr(mesh, "cell_tags", {})
-    for key in sorted(mesh.cell_data, key=lambda key: not _LIKELY_LABEL.search(key)):
+    for key in sorted(
+        mesh.cell_data, key=lambda key: ("phys" not in key.lower(), not LIKELY_LABEL.search(key))
+    ):
         values = np.concatenate([np.ravel(mesh.cell_data[key][i]) for i in plane])
         if values.dtype.kind not in "iuf" or len(values) != sum(len(mesh.cells[i]) for i in plane):
             continue
-        numbers = np.unique(values)
-        if len(numbers) <= _MOST_LABELS and np.isfinite(numbers).all() and not (numbers % 1).any():
-            groups: Groups = {}
+        untagged = np.isnan(values)
+        numbers = np.unique(values[~untagged])
+        if 0 < len(numbers) <= _MOST_LABELS and np.isfinite(numbers).all() and not (numbers % 1).any():
+            groups: Groups = {"ungrouped": untagged} if untagged.any() else {}
             for number in map(int, numbers):
                 for label in (*names.get(number, ()), str(number)):
                     groups[label.casefold()] = (values == number) | groups.get(label.casefold(), False)
-            groupings.append(groups)
+            groupings[key] = groups
     return groupings

@@ -1,12 +1,13 @@
 """Which material each element of a mesh is made of."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 
 import numpy as np
 
 from rmm.drawings import warn
 from rmm.drawings.assembly import Materials
-from rmm.drawings.mesh_file import DrawnElements, Groups
+from rmm.drawings.decks import Groups
+from rmm.drawings.mesh_file import LIKELY_LABEL, DrawnElements
 from rmm.errors import InputError
 from rmm.tensors import Array, Indices, Mask
 
@@ -17,8 +18,8 @@ def element_phases(
     elements: DrawnElements, phases: Mapping[str, Array | None], matrix: Array | None, materials: Materials
 ) -> Indices:
     """A listed group within another takes its own material. What is not listed takes `matrix`."""
-    groupings = elements.groupings or [{}]
-    groups = max(groupings, key=lambda groups: len(groups.keys() & phases.keys()))
+    groups = _grouping(elements.groupings, phases.keys())
+    groups = {name: mask for name, mask in elements.facts.aliases.items() if name in phases} | groups
     if missing := phases.keys() - groups.keys() - {"matrix"}:
         raise _mismatch(groups, missing)
     matrix = phases.get("matrix", matrix)
@@ -41,11 +42,31 @@ def element_phases(
     return np.where(originals == np.arange(elements.count), found, _UNSET)
 
 
+def _grouping(groupings: Mapping[str, Groups], listed: Set[str]) -> Groups:
+    """The first of those that have the most of the listed phases."""
+    if not groupings:
+        return {}
+    best = max(groupings, key=lambda key: len(groupings[key].keys() & listed))
+    names = groupings[best].keys() & listed
+    rivals = [
+        key
+        for key, groups in groupings.items()
+        if LIKELY_LABEL.search(key)
+        and names <= groups.keys()
+        and not all(np.array_equal(groups[name], groupings[best][name]) for name in names)
+    ]
+    if rivals:
+        warn(
+            f"The phases are taken from {best}. Their numbers are also in {listing(rivals)}, for other elements."
+        )
+    return groupings[best]
+
+
 def _check_rest(groups: Groups, rest: Mask, any_listed: bool, has_matrix: bool) -> None:
     """The matrix stands in for one group, or for all of them, so that a forgotten phase does not pass."""
     unlisted = {name: mask for name, mask in _distinct(groups).items() if not (mask & ~rest).any()}
     if not has_matrix:
-        which = f"the phases {_listing(unlisted)}" if unlisted else "its elements that are in no listed phase"
+        which = f"the phases {listing(unlisted)}" if unlisted else "its elements that are in no listed phase"
         raise InputError(f"no material is given for {which}: add to `phases`, or give `matrix`")
     if "matrix" in groups:
         outside = rest & ~groups["matrix"]
@@ -55,7 +76,7 @@ def _check_rest(groups: Groups, rest: Mask, any_listed: bool, has_matrix: bool) 
     if any_listed and len(parts) == len(unlisted) > 1 and "matrix" not in groups:
         raise _mismatch(groups, parts)
     if parts and (len(parts) == len(unlisted) or not any_listed):
-        warn(f"The mesh's groups {_listing(parts)} are not listed in `phases`, so they are made of `matrix`.")
+        warn(f"The mesh's groups {listing(parts)} are not listed in `phases`, so they are made of `matrix`.")
 
 
 def _originals(elements: DrawnElements) -> Indices:
@@ -78,10 +99,11 @@ def _distinct(groups: Groups) -> Groups:
 
 
 def _mismatch(groups: Groups, names: Iterable[str]) -> InputError:
-    has = f"has the phases {_listing(_distinct(groups))}" if groups else "names no phases"
-    return InputError(f"it {has}, so `phases` does not fit: check {_listing(names)}")
+    has = f"has the phases {listing(_distinct(groups))}" if groups else "names no phases"
+    return InputError(f"it {has}, so `phases` does not fit: check {listing(names)}")
 
 
-def _listing(names: Iterable[str]) -> str:
+def listing(names: Iterable[str]) -> str:
+    """For a message: numbers first, and no more than twenty."""
     ordered = sorted(names, key=lambda name: (not name.isdigit(), name.zfill(9) if name.isdigit() else name))
     return ", ".join(ordered[:20]) + (f" and {len(ordered) - 20} more" if len(ordered) > 20 else "")

@@ -16,7 +16,6 @@ from rmm.drawings.mesh_sides import outer_sides, snapped
 from rmm.drawings.outlines import Drawing
 from rmm.drawings.smoothing import smoothed
 from rmm.errors import InputError
-from rmm.geometry.shapes import as_complex
 
 # In tolerances: a shorter contact is that of a corner.
 _LEAST_CONTACT = 20
@@ -157,11 +156,10 @@ def _cut(drawing: Drawing, corner: complex, size: complex, stagger: bool, tolera
     pieces, copy = shapely.get_parts(shapely.make_valid(copies, method="structure") & box, return_index=True)
     has_area = shapely.area(pieces) > tolerance**2
     rings, piece = shapely.get_rings(shapely.orient_polygons(pieces[has_area]), return_index=True)
-    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    ring = shapely.get_coordinates(rings, return_index=True)[1]
     step = np.flatnonzero(np.diff(ring) == 0)
-    elements = DrawnElements(
-        as_complex(xy) / size.imag, step, step + 1, np.zeros(len(step)), piece[ring[step]]
-    )
+    points: Points = arcs.coordinates(rings) / size.imag
+    elements = DrawnElements(points, step, step + 1, np.zeros(len(step)), piece[ring[step]])
     frame = size / size.imag, tolerance / size.imag
     sides = outer_sides(elements, phases[copy[has_area] % len(faces)], frame)
     return smoothed(mesh_drawing(sides, []), sides.precision)

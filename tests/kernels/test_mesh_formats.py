@@ -1,5 +1,8 @@
 """Every format of mesh gives the same cell, and a file that gives none says what to do."""
 
+import subprocess
+import sys
+
 import meshio
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from drawings import SOFT, SOLID, disc, draw, filled, grid, saved, sides
 from rmm.drawings import DrawingWarning
 from rmm.drawings.companions import companions
 from rmm.drawings.mesh import read_mesh
+from runs import BIN
 
 pytestmark = pytest.mark.filterwarnings("error::rmm.drawings.DrawingWarning", "ignore:The mesh is in pieces")
 CORED = np.pad([[2, 2]], 1, constant_values=1)
@@ -30,6 +34,10 @@ CORE = shapely.box(1 / 3, 1 / 3, 1, 2 / 3)
         ("msh", "core", {"RecombineAll": 1, "SecondOrderIncomplete": 1}),
         ("msh", "core", {"ElementOrder": 3}),
         ("inp", "core", {}),
+        ("inp", "core", {"RecombineAll": 1, "SaveAll": 1}),
+        ("bdf", 2, {"BdfFieldFormat": 0}),
+        ("bdf", 2, {"BdfFieldFormat": 1, "RecombineAll": 1, "SecondOrderIncomplete": 1}),
+        ("bdf", 2, {"BdfFieldFormat": 2, "SaveAll": 1}),
         ("med", "core", {}),
         ("vtk", 2, {}),
         ("mesh", 2, {"ElementOrder": 1, "MeshSizeMax": 0.3}),
@@ -129,7 +137,7 @@ def test_xdmf_names_its_data_file(tmp_path):
     [
         ("cell.geo", "never run here: mesh it with `gmsh -2"),
         ("cell.msh", "cannot be read"),
-        ("cell.mphtxt", "convert it with"),
+        ("cell.mphtxt", "as a NASTRAN file"),
         ("cell.png", "give it as `image`"),
     ],
 )
@@ -153,3 +161,22 @@ def test_mesh_that_is_not_plane_is_refused(tmp_path, cells, message):
     path = saved(meshio.Mesh(np.vstack([np.zeros(3), np.eye(3)]), [cells]), tmp_path / "cell.vtu")
     with pytest.raises(rmm.RmmError, match=message):
         read_mesh(path, matrix=SOLID, width=1)
+
+
+@pytest.mark.parametrize("name", ["cell.unv", "cell.step"])
+def test_advised_command_gives_a_file_that_reads(tmp_path, name):
+    with pytest.raises(rmm.RmmError, match="`gmsh") as refusal:
+        read_mesh(draw(tmp_path / name, hole=True, named=False), matrix=SOLID, width=1)
+    program, *arguments = str(refusal.value).split("`")[1].replace("FILE", name).split()
+    subprocess.run([sys.executable, BIN / program, *arguments], cwd=tmp_path, check=True, capture_output=True)
+    cell = read_mesh(tmp_path / "cell.msh", matrix=SOLID, width=1)
+    assert filled(cell, None).area == pytest.approx(np.pi * (6 / 19) ** 2, rel=1e-3)
+
+
+def test_xdmf_of_mixed_elements(tmp_path):
+    points = [(0, 0), (1, 0), (2, 0), (2, 1), (1, 1), (0, 1)]
+    cells = [("line", [[0, 1]]), ("quad", [[0, 1, 4, 5]]), ("triangle", [[1, 2, 3], [1, 3, 4]])]
+    path = saved(meshio.Mesh(points, cells, cell_data={"tag": [[5], [1], [2, 2]]}), tmp_path / "cell.xdmf")
+    with pytest.warns(DrawingWarning, match="opposite edges"):
+        cell = read_mesh(path, {2: SOFT}, matrix=SOLID, width=1)
+    assert filled(cell, SOFT).hausdorff_distance(shapely.box(1, 0, 2, 1)) < 1e-12

@@ -7,7 +7,7 @@ import shapely
 from shapely import affinity
 
 import rmm
-from drawings import SOFT, SOLID, filled, saved, stiffness
+from drawings import SOFT, SOLID, filled, saved
 from rmm.drawings import DrawingWarning
 from rmm.drawings.mesh import read_mesh
 from rmm.tensors.voigt import relative_distance
@@ -74,7 +74,8 @@ def test_hexagonal_ring_is_the_honeycomb(tmp_path, mirror):
         cell = read_mesh(path, matrix=SOLID, height=2, mirror=mirror)
     assert (cell.width, cell.edge) == pytest.approx((np.sqrt(3), 1.5))
     built = rmm.honeycomb(side=1, thickness=0.1, material=SOLID)
-    assert relative_distance(stiffness(cell), stiffness(built)) < 3e-3
+    tensors = (rmm.homogenize(rmm.refine_cell(each).fine) for each in (cell, built))
+    assert relative_distance(*tensors) < 3e-3
 
 
 @pytest.mark.parametrize(
