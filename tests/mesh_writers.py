@@ -105,7 +105,7 @@ def dolfin(folder, points, elements, phases, random, style):
 
 
 def xdmf(folder, points, elements, phases, random, style):
-    """As DOLFINx writes tags, in an order of their own and after those of facets, or a function in time."""
+    """Tags of DOLFINx or DOLFIN's collections, in an order of their own after the facets'; or a function in time."""
     with h5py.File(folder / "cell.h5", "w") as file:
 
         def item(values):
@@ -122,9 +122,11 @@ def xdmf(folder, points, elements, phases, random, style):
             return f'<Attribute Name="{name}" Center="Cell">{item(values[:, None])}</Attribute>'
 
         shared = '<xi:include xpointer="xpointer(/Xdmf/Domain/Grid/Geometry)"/>'
+        if style == "collection":
+            shared = '<Geometry Reference="XML">/Xdmf/Domain/Grid/Geometry</Geometry>'
         order = random.permutation(len(phases))
         grids = f'<Grid>{topology(elements)}<Geometry GeometryType="XY">{item(points)}</Geometry></Grid>'
-        if style == "tags":
+        if style != "function":
             grids += f"<Grid>{shared}{topology(np.array([[0, 1]]))}{tags('facet_tags', np.array([1]))}</Grid>"
             grids += f"<Grid>{shared}{topology(elements[order])}{tags('cell_tags', phases[order])}</Grid>"
         else:

@@ -13,8 +13,8 @@ from scipy.spatial.transform import Rotation
 from rmm.drawings.companions import ABAQUS_INCLUDE, with_includes
 from rmm.drawings.decks import (
     VOLUME_ELEMENTS,
-    Deck,
-    Section,
+    DeckSection,
+    MeshDeck,
     axes_through,
     from_cylindrical,
     unknown_elements,
@@ -59,7 +59,7 @@ class _Model:
 
     def __init__(self, types_are_chosen: bool) -> None:
         self.types_are_chosen = types_are_chosen
-        self.deck = Deck()
+        self.deck = MeshDeck()
         self.kinds: dict[str, str] = {}
         self.sets = defaultdict[str, set[str]](set)
         self.sections: list[tuple[_Card, str]] = []
@@ -136,7 +136,7 @@ class _Model:
         for number, *nodes in rows:
             label = f"{scope}{number}"
             self.deck.add_element(label, [f"{scope}{node}" if node else None for node in nodes])
-            self.deck.sections[label] = Section(plane=state)
+            self.deck.sections[label] = DeckSection(plane=state)
             self.kinds[label] = kind
             members.add(label)
 
@@ -161,7 +161,7 @@ class _Model:
             raise InputError(f"it uses the element set {name}, which it does not define")
         return self.sets[name]
 
-    def finished(self, instances: list[str]) -> Deck:
+    def finished(self, instances: list[str]) -> MeshDeck:
         """A set's bare name stands for its elements in all instances."""
         for card, scope in self.sections:
             self._assign(card, self._members(scope + card.options["elset"]) & self.kinds.keys())
@@ -187,7 +187,9 @@ class _Model:
             thickness = _numbers(card.rows[0] if card.rows else [], 1)[0] or 1.0
         axes = f"*ORIENTATION {card.options['orientation']}" if "orientation" in options else ""
         for label in members:
-            self.deck.sections[label] = Section(material, thickness, self.deck.sections[label].plane, axes)
+            self.deck.sections[label] = DeckSection(
+                material, thickness, self.deck.sections[label].plane, axes
+            )
         if material:
             self.deck.sets[material].update(members)
 

@@ -18,7 +18,7 @@ Groups = dict[str, Mask]
 
 
 @dataclass(frozen=True)
-class Section:
+class DeckSection:
     """What a deck says of an element. `axes` is the entry that turns its material, if one does."""
 
     material: str = ""
@@ -31,18 +31,18 @@ class Section:
 class DeckFacts:
     """For each plane element its section; further names for groups of them; and the cards that were not used."""
 
-    sections: Sequence[Section] = ()
+    sections: Sequence[DeckSection] = ()
     aliases: Groups = field(default_factory=dict)
     unused: set[str] = field(default_factory=set)
 
 
 @dataclass
-class Deck:
+class MeshDeck:
     """An element with two nodes is a line that marks a boundary. None stands for a side's missing middle node."""
 
     nodes: dict[Hashable, Sequence[float]] = field(default_factory=dict)
     elements: dict[Hashable, Sequence[Hashable]] = field(default_factory=dict)
-    sections: dict[Hashable, Section] = field(default_factory=dict)
+    sections: dict[Hashable, DeckSection] = field(default_factory=dict)
     sets: defaultdict[str, set[Hashable]] = field(default_factory=lambda: defaultdict(set))
     aliases: defaultdict[str, set[Hashable]] = field(default_factory=lambda: defaultdict(set))
     unused: set[str] = field(default_factory=set)
@@ -78,7 +78,7 @@ class Deck:
             name.casefold(): np.array([label in members for label in plane], dtype=bool)
             for name, members in self.aliases.items()
         }
-        facts = DeckFacts([self.sections.get(label, Section()) for label in plane], aliases, self.unused)
+        facts = DeckFacts([self.sections.get(label, DeckSection()) for label in plane], aliases, self.unused)
         return meshio.Mesh(points, cells, cell_sets=sets, info=facts)
 
 

@@ -96,7 +96,7 @@ def _read_by_meshio(name: str, path: Path) -> meshio.Mesh:
             mesh = read(str(path))
     plain = " ".join(re.sub(r"\x1b\[[\d;]*m", "", printed.getvalue()).split())
     if skipped := " ".join(dict.fromkeys(part.strip() for part in plain.split("Warning:"))).strip()[:400]:
-        if "cells" in skipped:
+        if "cannot handle" in skipped:
             raise InputError(skipped)
         warn(f"Part of the file is not read: {skipped}")
     return mesh

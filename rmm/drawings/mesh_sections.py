@@ -7,7 +7,7 @@ import numpy as np
 
 from rmm.drawings import warn
 from rmm.drawings.assembly import VOID, Materials
-from rmm.drawings.decks import DeckFacts, Section
+from rmm.drawings.decks import DeckFacts, DeckSection
 from rmm.drawings.mesh_phases import listing
 from rmm.errors import InputError
 from rmm.tensors import Array, Indices
@@ -61,7 +61,7 @@ def _shares(thicknesses: Array) -> Array:
     return shares
 
 
-def _check_plane(sections: Iterable[Section], materials: Materials) -> None:
+def _check_plane(sections: Iterable[DeckSection], materials: Materials) -> None:
     solved, stated = common_plane(materials.tensors), {section.plane for section in sections} - {None}
     if len(stated) > 1:
         warn("The file has elements in plane stress and in plane strain. All are solved as `plane` says.")
@@ -73,7 +73,7 @@ def _check_plane(sections: Iterable[Section], materials: Materials) -> None:
         )
 
 
-def _check_material(sections: set[Section], number: int, materials: Materials) -> None:
+def _check_material(sections: set[DeckSection], number: int, materials: Materials) -> None:
     """These sections have all been given one of the study's materials."""
     if len(names := {section.material for section in sections} - {""}) > 1:
         warn(f"The file's materials {listing(names)} are all given the same constants.")

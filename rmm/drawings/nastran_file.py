@@ -12,8 +12,8 @@ import numpy as np
 from rmm.drawings.companions import NASTRAN_INCLUDE, with_includes
 from rmm.drawings.decks import (
     VOLUME_ELEMENTS,
-    Deck,
-    Section,
+    DeckSection,
+    MeshDeck,
     axes_through,
     from_cylindrical,
     unknown_elements,
@@ -84,7 +84,7 @@ Properties = dict[int, tuple[str, _Fields]]
 
 def read(path: Path) -> meshio.Mesh:
     """With a cell set for each property, under its number and under the name that a comment gives it."""
-    text, deck, cards = with_includes(path, NASTRAN_INCLUDE), Deck(), Cards(list)
+    text, deck, cards = with_includes(path, NASTRAN_INCLUDE), MeshDeck(), Cards(list)
     for name, fields in _cards(text):
         cards[name].append(fields)
     properties = {
@@ -111,7 +111,9 @@ def read(path: Path) -> meshio.Mesh:
     return deck.mesh()
 
 
-def _add_element(deck: Deck, name: str, fields: _Fields, properties: Properties, directed: set[str]) -> None:
+def _add_element(
+    deck: MeshDeck, name: str, fields: _Fields, properties: Properties, directed: set[str]
+) -> None:
     label = fields.whole(0)
     # A blank property has the element's own number.
     number = fields.whole(1) or (label if label in properties else 0)
@@ -140,7 +142,7 @@ def _add_element(deck: Deck, name: str, fields: _Fields, properties: Properties,
     # An angle counts from the element's first side, so even zero can turn a material that has directions.
     is_turned = fields.real(angle) or (material in directed and turn != "0")
     axes = f"MCID {turn}" if turn.isdigit() else f"THETA {fields.real(angle):g}"
-    deck.sections[label] = Section(material, thickness, plane, axes if is_turned else "")
+    deck.sections[label] = DeckSection(material, thickness, plane, axes if is_turned else "")
 
 
 def _positions(cards: Cards) -> dict[int, list[float]]:

@@ -79,15 +79,14 @@ def read(path: Path) -> meshio.Mesh:
     document = _Document(path, ElementTree.fromstring(bytes_of(path)))
     if other := next((each.get("href") for each in document.root.iter() if each.get("href")), None):
         raise InputError(f"it includes {other}, which is not opened: write the mesh and its tags to one file")
-    points, offset, first_keys = np.zeros((0, 3)), 0, list[Key]()
+    geometries, first_keys = list[Array](), list[Key]()
     elements, arrays = dict[Key, list[int]](), defaultdict[str, dict[Key, float]](dict)
     for grid in _grids(document.root):
-        # A grid without a geometry or a topology refers to the mesh's.
-        for own in map(document.points, grid.iterfind("Geometry")):
-            if not np.array_equal(own, points[offset:]):
-                points, offset = np.vstack([points, own]), len(points)
-        keys = first_keys
-        for topology in grid.iterfind("Topology"):
+        # A grid without points or elements of its own refers to those of the first.
+        offset, keys = 0, first_keys
+        for geometry in grid.iterfind("Geometry[DataItem]"):
+            offset = _place(document.points(geometry), geometries)
+        for topology in grid.iterfind("Topology[DataItem]"):
             rows = [[node + offset for node in row] for row in document.rows(topology)]
             keys = [tuple(sorted(row)) for row in rows]
             elements.update(zip(keys, rows, strict=True))
@@ -101,7 +100,18 @@ def read(path: Path) -> meshio.Mesh:
         name: [np.array([values.get(key, np.nan) for key in block]) for block in blocks]
         for name, values in arrays.items()
     }
-    return meshio.Mesh(points, cells, cell_data=data)
+    return meshio.Mesh(np.vstack([np.zeros((0, 3)), *geometries]), cells, cell_data=data)
+
+
+def _place(points: Array, geometries: list[Array]) -> int:
+    """The number of the first of these points among all. They are added unless they are known."""
+    offset = 0
+    for known in geometries:
+        if np.array_equal(known, points):
+            return offset
+        offset += len(known)
+    geometries.append(points)
+    return offset
 
 
 def _grids(parent: Element) -> Iterator[Element]:

@@ -13,7 +13,7 @@ LAYOUTS = [
     *((writers.nastran, style) for style in ("small", "large", "free", "large free")),
     *((writers.abaqus, style) for style in ("assembly", "flat")),
     *((writers.dolfin, style) for style in ("domains", "beside")),
-    *((writers.xdmf, style) for style in ("tags", "function")),
+    *((writers.xdmf, style) for style in ("tags", "collection", "function")),
 ]
 
 
