@@ -28,6 +28,7 @@ _HOMES = {
     "geometry.cell": ["Cell", "Inclusion"],
     "drawings.mesh": ["read_msh", "read_mesh"],
     "drawings.picture": ["read_image"],
+    "drawings.outline_cell": ["read_outlines"],
     "drawings": ["DrawingWarning"],
     "meshing.cells": ["mesh_cell"],
     "resolved.refinement": ["refine_cell"],

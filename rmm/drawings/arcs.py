@@ -89,3 +89,10 @@ def longest_runs(last: int, fits: Callable[[int, int], bool]) -> list[int]:
             good, bad = (trial, bad) if fits(start, trial) else (good, trial)
         breaks.append(good)
     return breaks
+
+
+def total_turn(points: Points) -> float:
+    """The sum of a polyline's turns to either side."""
+    steps = np.diff(points)
+    steps = steps[steps != 0]
+    return float(np.abs(np.angle(steps[1:] * steps[:-1].conj())).sum())
