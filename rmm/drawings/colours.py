@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, product
 
 import numpy as np
+from scipy import ndimage
 from scipy.optimize import nnls
 
 from rmm.drawings import warn
@@ -21,15 +22,27 @@ _OVERSHOOT = 0.25
 _BLUR = 4
 _MOST_BLENDS, _MOST_MIXTURES = 1_000_000, 10_000
 _NONE = 255
+# JPEG's ripples stay within a block of this many pixels, and fade to this share of their height on average.
+_BLOCK, _MEAN_RIPPLE = 16, 0.5
+_HUE_MISFIT = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
-    """Each pixel's `main` phase, and the `share`, at most a half, that its `other` phase takes."""
+    """Each pixel's `main` phase, and the `share`, at most a half, that its `other` phase takes.
+
+    `corner` is the column and the row in the file of the upper left pixel.
+    """
 
     main: Array
     other: Array
     share: Array
+    corner: tuple[int, int] = (0, 0)
+
+    def place(self, point: complex) -> str:
+        """As an image editor counts, from the upper left corner."""
+        column, row = np.add(self.corner, (point.real, self.main.shape[1] - point.imag)).astype(int)
+        return f"column {column}, row {row}"
 
     def areas(self, count: int) -> Array:
         blend = self.share > 0
@@ -58,8 +71,9 @@ def coverage(
     if unlisted.any():
         named = [f"{picture.name(colour)} on {share}" for colour, share in _commonest(picture, unlisted)]
         raise InputError(
-            f"{_percent(unlisted.mean())} of its pixels have a colour that is not listed in `phases`: "
-            f"{', '.join(named)}. List each, or reduce the picture to its phases' colours"
+            f"{percent(unlisted.mean())} of its pixels have a colour that is not listed in `phases`: "
+            f"{', '.join(named)}. List each, `crop` what is not the cell, or give a `threshold` to part dark "
+            "from bright"
         )
     numbers = np.array([materials.number(tensor) for tensor in tensors], dtype=np.uint8)
     return Coverage(numbers[found.main], numbers[found.other], found.share)
@@ -84,6 +98,8 @@ def _unmix(picture: Picture, listed: Array) -> tuple[Coverage, Mask]:
     for number, colour in enumerate(listed):
         pure[np.abs(picture.colours - colour).max(axis=1) <= same] = number
     main = pure[picture.pixels]
+    if picture.ripple:
+        main = np.where(main == _NONE, _under_ripples(picture, listed), main)
     other, share, unlisted = main.copy(), np.zeros(main.shape, dtype=np.float32), main == _NONE
     if not unlisted.any():
         return Coverage(main, other, share), unlisted
@@ -97,7 +113,9 @@ def _unmix(picture: Picture, listed: Array) -> tuple[Coverage, Mask]:
     pair, share[x, y], misfit = _best_blends(picture.colours[picture.pixels[x, y]], listed, distance, same)
     neighbours = (distance < 2 * _BLUR).sum(axis=0)
     junction = (distance <= _BLUR).sum(axis=0) > 2
-    explained = ((misfit <= 2 * same) & (neighbours > 0)) | (junction & (misfit < 0.5))
+    # JPEG stores hues at half the resolution, so its blends stray from the line between two colours.
+    fits = misfit <= (_HUE_MISFIT if picture.ripple else 2 * same)
+    explained = (fits & (neighbours > 0)) | (junction & (misfit < 0.5))
     doubtful = np.flatnonzero(~explained & (neighbours > 0))
     rows, row = np.unique(picture.pixels[x[doubtful], y[doubtful]], return_inverse=True)
     if len(rows) <= _MOST_MIXTURES:
@@ -108,6 +126,24 @@ def _unmix(picture: Picture, listed: Array) -> tuple[Coverage, Mask]:
     unlisted[x[explained], y[explained]] = False
     main[x, y], other[x, y] = pair
     return Coverage(main, other, share), unlisted
+
+
+def _under_ripples(picture: Picture, listed: Array) -> Array:
+    """The listed colour of each pixel that only ripples keep off it. They lie near edges, but not on them."""
+    nearest, offsets = (
+        np.zeros(len(picture.colours), np.uint8),
+        np.full(len(picture.colours), np.inf, np.float32),
+    )
+    for number, colour in enumerate(listed):
+        offset = np.abs(picture.colours - colour).max(axis=1)
+        nearest[offset < offsets], offsets = number, np.minimum(offset, offsets, dtype=np.float32)
+    main, offsets = nearest[picture.pixels], offsets[picture.pixels]
+    on_edge = ndimage.maximum_filter(main, 3) != ndimage.minimum_filter(main, 3)
+    near_edge = ndimage.maximum_filter(on_edge, 2 * _BLOCK + 1)
+    mean = ndimage.uniform_filter(offsets * ~on_edge, 7)
+    faded = _MEAN_RIPPLE * picture.ripple
+    rippled = ~on_edge & (offsets <= np.where(near_edge, picture.ripple, faded)) & (mean <= faded)
+    return np.where(rippled, main, _NONE).astype(np.uint8)
 
 
 def _distances(cores: Array, x: Array, y: Array, count: int) -> Array:
@@ -157,8 +193,8 @@ def _commonest(picture: Picture, chosen: Mask) -> list[tuple[Array, str]]:
     """The commonest colours of the chosen pixels, and the share of the picture that has each."""
     counts = np.bincount(picture.pixels[chosen])
     rows = [row for row in np.argsort(-counts, kind="stable")[:4] if counts[row] > counts.max() / 100]
-    return [(picture.colours[row], _percent(np.mean(picture.pixels == row))) for row in rows]
+    return [(picture.colours[row], percent(np.mean(picture.pixels == row))) for row in rows]
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     return f"{100 * share:.3g} %"

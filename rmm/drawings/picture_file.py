@@ -1,7 +1,7 @@
 """A picture file as a table of its colours and each pixel's row in that table."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,9 @@ from rmm.errors import InputError
 from rmm.tensors import Array
 
 MOST_PIXELS = 4096**2
+_TOO_LARGE = f"above the limit of {MOST_PIXELS} (4096 × 4096): scale it down"
 _CLEAR = "transparent"
+_FORMATS = ["PNG", "TIFF", "JPEG"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +21,14 @@ class Picture:
     """`pixels[x, y]`, with y upwards, is a row of `colours`: red, green and blue times opacity, and opacity.
 
     Colours in that form mix linearly. A number stands for a row of `palette`, or for a grey out of `white`.
+    In a JPEG file, pixels beside an edge are off their colour by up to `ripple`.
     """
 
     pixels: Array
     colours: Array
     palette: Array | None = None
     white: float = 255
+    ripple: float = 0
 
     def colour(self, label: str) -> Array:
         if label == _CLEAR:
@@ -56,22 +60,38 @@ class Picture:
 
 
 def read_picture(path: Path) -> Picture:
-    too_large = f"above the limit of {MOST_PIXELS} (4096 × 4096): scale it down"
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=["PNG", "TIFF"]) as image:
-            if image.width * image.height > MOST_PIXELS:
-                raise InputError(f"it has {image.width} × {image.height} pixels, {too_large}")
-            if getattr(image, "n_frames", 1) > 1:
+        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
+            require_few_pixels(image.width, image.height)
+            # Cameras write JPEG as MPO, with a preview as the second frame.
+            if getattr(image, "n_frames", 1) > 1 and image.format != "MPO":
                 raise InputError("it is a stack of pictures: save the one that shows the cell")
-            return _tabled(ImageOps.exif_transpose(image))
+            return replace(_tabled(ImageOps.exif_transpose(image)), ripple=_ripple(image))
     except InputError:
         raise
     except Image.DecompressionBombError as error:
-        raise InputError(f"its number of pixels is {too_large}") from error
+        raise InputError(f"its number of pixels is {_TOO_LARGE}") from error
     except Exception as error:  # Pillow's decoders fail in many ways
         raise InputError(
-            f"it cannot be read as a PNG or TIFF picture ({error}): save it as PNG in any image editor"
+            f"it cannot be read as a PNG, TIFF or JPEG picture ({error}): save it as PNG in any image editor"
         ) from error
+
+
+def require_few_pixels(width: int, height: int) -> None:
+    if width * height > MOST_PIXELS:
+        raise InputError(f"it has {width} × {height} pixels, {_TOO_LARGE}")
+
+
+def upright(rows: Array) -> Array:
+    """Rows from the top down as `[x, y]`, with y upwards."""
+    return np.ascontiguousarray(rows[::-1].T)
+
+
+def _ripple(image: Image.Image) -> float:
+    """It grows with the steps in which the brightness is stored."""
+    if not (tables := getattr(image, "quantization", None)):
+        return 0
+    return min(0.06 + 1.3 * float(np.mean(tables[min(tables)])) / 255, 0.4)
 
 
 def _tabled(image: Image.Image) -> Picture:
@@ -98,7 +118,7 @@ def _distinct(values: Array) -> tuple[Array, Array]:
     runs = np.flatnonzero(np.append(True, flat[1:] != flat[:-1]))
     distinct, index = np.unique(flat[runs], return_inverse=True)
     rows = np.repeat(index.astype(np.min_scalar_type(len(distinct))), np.diff(runs, append=len(flat)))
-    return distinct, np.ascontiguousarray(rows.reshape(values.shape)[::-1].T)
+    return distinct, upright(rows.reshape(values.shape))
 
 
 def _premultiplied(rgba: Array) -> Array:

@@ -14,7 +14,10 @@ from rmm.drawings.picture import read_image
 from rmm.tensors.voigt import relative_distance
 
 pytestmark = pytest.mark.filterwarnings(
-    "error::rmm.drawings.DrawingWarning", "ignore:The cell is .* pixels", "ignore:Specks"
+    "error::rmm.drawings.DrawingWarning",
+    "ignore:The cell is .* pixels",
+    "ignore:Specks",
+    "ignore:7.* is grey",
 )
 POROUS = {"black": SOLID, "white": None}
 HOLE = disc(0.5, 0.5, 0.3)
@@ -140,12 +143,12 @@ def test_effect_of_the_pixel_size_is_stated(tmp_path):
 
 @pytest.mark.parametrize(("colour", "name"), [("red", "#ff0000 .red."), ("#777", "#777777 .grey level 119.")])
 def test_unlisted_colour_is_named_with_its_share(tmp_path, colour, name):
-    image = paint([(HOLE, "white"), (shapely.box(0.4, 0.4, 0.6, 0.6), colour)], 60)
+    image = paint([(HOLE, "white"), (shapely.box(0.05, 0.05, 0.25, 0.25), colour)], 60)
     with pytest.raises(rmm.RmmError, match=f"{name} on 4 %"):
         read(tmp_path, image)
     with pytest.warns(DrawingWarning, match=f"{name}, 4 % of it, is not listed"):
         assert filled(read(tmp_path, image, matrix=STIFF), SOLID).area == pytest.approx(
-            1 - HOLE.area, rel=2e-3
+            0.96 - HOLE.area, rel=2e-3
         )
 
 
@@ -160,7 +163,7 @@ def test_specks_are_left_out(tmp_path):
     ("image", "suffix", "options", "message"),
     [
         (Image.new("1", (4097, 4096)), "png", {}, "4097 × 4096 pixels, above the limit"),
-        (Image.new("L", (8, 8)), "jpg", {}, "save it as PNG"),
+        (Image.new("L", (8, 8)), "bmp", {}, "save it as PNG"),
         (Image.new("L", (8, 8)), "png", {"phases": {"blak": SOLID}}, "'blak' is not a colour"),
         (Image.new("L", (8, 8)), "png", {"phases": {"black": SOLID, 0: None}}, "one colour twice"),
         (Image.new("L", (8, 8), 255), "png", {}, "all of it is void"),
