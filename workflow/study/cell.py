@@ -1,15 +1,18 @@
 """The `cell` section of a study."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+import rmm
 from rmm.drawings import DrawingWarning
 from rmm.errors import InputError
 from rmm.geometry.cell import Cell, Inclusion
@@ -18,12 +21,13 @@ from rmm.labels import Plane
 from rmm.tensors import Array
 from rmm_workflow.study.cell_materials import Filling, Solid
 from rmm_workflow.study.cell_shapes import InclusionSection, Point, check_keys
-from rmm_workflow.study.fields import Angle, AnyCase, CellLength, Flag, OneOrMany, Section, suggest
+from rmm_workflow.study.fields import Angle, AnyCase, CellLength, Flag, Number, OneOrMany, Section, suggest
 
 _LARGEST_CONTRAST = 1e10
 _MOST_SHAPES, _MOST_VERTICES = 200, 5000
 _SIZE_KEYS = ("edge", "width", "height")
-_DRAWING_KEYS = ("mesh", "image")
+# Each kind of drawing, and the keys that only it takes.
+_DRAWING_KEYS = {"mesh": (), "image": ("threshold", "crop"), "outlines": ("slit", "layers")}
 
 
 def _known_pattern(name: str) -> str:
@@ -34,6 +38,23 @@ def _known_pattern(name: str) -> str:
 
 def _named_by_text(phases: object) -> object:
     return {str(name): filling for name, filling in phases.items()} if isinstance(phases, dict) else phases
+
+
+def _as_text(name: object) -> object:
+    return str(name) if isinstance(name, int | float) else name
+
+
+def _crop(given: object) -> object:
+    if isinstance(given, str) and given.strip().casefold() in ("true", "false"):
+        given = given.strip().casefold() == "true"
+    if isinstance(given, bool):
+        return given
+    sides = [str(side).strip() for side in (given if isinstance(given, list | tuple) else [given] * 4)]
+    if len(sides) != 4 or not all(re.fullmatch(r"\d+(\.0*)?", side) for side in sides):
+        raise ValueError(
+            "expected true, or the whole pixels to take off all sides or off [left, top, right, bottom]"
+        )
+    return [int(float(side)) for side in sides]
 
 
 def _length(description: str) -> Any:
@@ -78,7 +99,22 @@ class CellSection(Section):
     mesh: str | None = Field(
         None, description="In place of shapes: a plane mesh file, relative to the study file."
     )
-    image: str | None = Field(None, description="Or a PNG or TIFF picture.")
+    image: str | None = Field(None, description="Or a PNG, TIFF or JPEG picture, or an array as `.npy`.")
+    threshold: Number | None = Field(
+        None, description="Parts the values or the brightness of `image` into the phases 1, above it, and 0."
+    )
+    crop: Annotated[bool | list[int], BeforeValidator(_crop)] | None = Field(
+        None,
+        description="The pixels to take off all sides of `image`, or off `[left, top, right, bottom]`; "
+        "`true` takes off an empty margin and a plot's frame.",
+    )
+    outlines: str | None = Field(
+        None, description="Or a DXF or SVG file, whose nested loops are `matrix` and void in turn."
+    )
+    slit: CellLength | None = _length("The width of the slits that the open lines of `outlines` stand for.")
+    layers: Annotated[list[Annotated[str, BeforeValidator(_as_text)]], OneOrMany] | None = Field(
+        None, min_length=1, description="The layers of `outlines` to read; by default all that are shown."
+    )
     phases: Annotated[dict[str, Filling], BeforeValidator(_named_by_text)] = Field(
         {},
         description="The material of each phase of `mesh`, by name or number, or of each colour of `image`.",
@@ -87,10 +123,15 @@ class CellSection(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        sources = [key for key in ("inclusions", "pattern", "mesh", "image") if getattr(self, key)]
+        sources = [key for key in ("inclusions", "pattern", *_DRAWING_KEYS) if getattr(self, key)]
         if len(sources) > 1 and sources != ["inclusions", "pattern"]:
             raise ValueError(f"give either {sources[0]} or {sources[-1]}, not both")
         drawn = bool(self.drawing)
+        for owner, own_keys in _DRAWING_KEYS.items():
+            if not getattr(self, owner) and (stray := [k for k in own_keys if getattr(self, k) is not None]):
+                raise ValueError(f"{stray[0]} belongs to `{owner}`, which is not given")
+        if self.outlines and (self.phases or not self.matrix):
+            raise ValueError("outlines have one solid: give its constants as matrix, and no phases")
         if self.phases and not drawn:
             raise ValueError(
                 "phases names the surfaces of a mesh or the colours of an image, but no mesh is given"
@@ -123,8 +164,9 @@ class CellSection(Section):
         sizes = [key for key in _SIZE_KEYS if key in given]
         if sizes not in (["edge"], ["width", "height"], *([["width"], ["height"]] if drawn else [])):
             raise ValueError(f"give either edge, or width {'or' if drawn else 'and'} height")
-        if extra := sorted(given - {*_SIZE_KEYS, "stagger", *(["mesh", "image", "mirror"] if drawn else [])}):
-            owner = "a mesh or an image" if extra[0] == "mirror" else "a pattern"
+        of_drawings = {"mirror", *_DRAWING_KEYS, *chain(*_DRAWING_KEYS.values())} if drawn else set()
+        if extra := sorted(given - {*_SIZE_KEYS, "stagger", *of_drawings}):
+            owner = "a mesh, an image or outlines" if extra[0] == "mirror" else "a pattern"
             raise ValueError(f"{extra[0]} belongs to {owner}, but none is given")
 
     def _check_solids(self, drawn: bool) -> None:
@@ -149,7 +191,7 @@ class CellSection(Section):
         return next(((key, name) for key in _DRAWING_KEYS if (name := getattr(self, key))), None)
 
     def build(self, plane: Plane, drawing: Path | None = None) -> Cell:
-        """`drawing` is where the file named by `mesh` or `image` lies."""
+        """`drawing` is where the file named by `mesh`, `image` or `outlines` lies."""
         return self.build_with_doubts(plane, drawing)[0]
 
     def build_with_doubts(self, plane: Plane, drawing: Path | None = None) -> tuple[Cell, list[str]]:
@@ -190,18 +232,16 @@ class CellSection(Section):
     def _drawn(
         self, path: Path, matrix: Array | None, phases: dict[str, Array | None]
     ) -> tuple[Cell, list[str]]:
-        # The readers are slow to import.
-        read: Callable[..., Cell]
-        if self.image:
-            from rmm.drawings.picture import read_image as read
-        else:
-            from rmm.drawings.mesh import read_mesh as read
-        key = "cell.image: " if self.image else "cell.mesh: "
+        kind = self.drawing[0] if self.drawing else "mesh"
+        # Through `rmm` a reader loads on first use, as each is slow to import.
+        read, key = getattr(rmm, f"read_{kind}"), f"cell.{kind}: "
+        own = {name: value for name in _DRAWING_KEYS[kind] if (value := getattr(self, name)) is not None}
+        solids = {"matrix": matrix} if self.outlines else {"matrix": matrix, "phases": phases}
         size = {"width": self.edge or self.width, "height": self.edge or self.height}
         flags = {"mirror": bool(self.mirror), "stagger": bool(self.stagger)}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DrawingWarning)
-            cell = _blaming(key, read, path, phases, matrix=matrix, **size, **flags)
+            cell = _blaming(key, read, path, **solids, **size, **flags, **own)
         return cell, [f"{key}{each.message}" for each in caught if issubclass(each.category, DrawingWarning)]
 
 
