@@ -60,7 +60,9 @@ class _Model:
     def __init__(self, types_are_chosen: bool) -> None:
         self.types_are_chosen = types_are_chosen
         self.deck = MeshDeck()
+        # Each element's type, and each instance's part.
         self.kinds: dict[str, str] = {}
+        self.parts: dict[str, str] = {}
         self.sets = defaultdict[str, set[str]](set)
         self.sections: list[tuple[_Card, str]] = []
         self.origin, self.axes = np.zeros(3), np.eye(3)
@@ -84,6 +86,7 @@ class _Model:
 
     def add_instance(self, name: str, part: str, cards: list[_Card], placement: list[list[str]]) -> None:
         """The first row of `placement` moves it, and the second then turns it about an axis."""
+        self.parts[name] = part
         node_count, element_count = len(self.deck.nodes), len(self.deck.elements)
         for card in cards:
             self.add(card, f"{name}.")
@@ -161,17 +164,21 @@ class _Model:
             raise InputError(f"it uses the element set {name}, which it does not define")
         return self.sets[name]
 
-    def finished(self, instances: list[str]) -> MeshDeck:
+    def finished(self) -> MeshDeck:
         """A set's bare name stands for its elements in all instances."""
         for card, scope in self.sections:
             self._assign(card, self._members(scope + card.options["elset"]) & self.kinds.keys())
+        owners = defaultdict[str, dict[str, str]](dict)
         for name, members in self.sets.items():
-            bare = next(
-                (name.removeprefix(f"{one}.") for one in instances if name.startswith(f"{one}.")), name
-            )
+            instance = next((one for one in self.parts if name.startswith(f"{one}.")), "")
+            bare = name.removeprefix(f"{instance}.")
             if not bare.startswith("_"):  # Abaqus's own
                 self.deck.sets[bare].update(members)
                 self.deck.aliases[name].update(members)
+                owners[bare][name] = self.parts.get(instance, "")
+        self.deck.namesakes = {
+            bare: list(parts) for bare, parts in owners.items() if len(set(parts.values())) > 1
+        }
         return self.deck
 
     def _assign(self, card: _Card, members: set[str]) -> None:
@@ -198,7 +205,7 @@ def read(path: Path) -> meshio.Mesh:
     """The elements of all instances, with a cell set for each element set and each material."""
     text = with_includes(path, ABAQUS_INCLUDE)
     model = _Model(not _MESHERS.search(text) or bool(re.search(r"^\*\w+ *section", text, re.I | re.M)))
-    cards, parts, instances = _cards(text), dict[str, list[_Card]](), list[str]()
+    cards, parts = _cards(text), dict[str, list[_Card]]()
     for card in cards:
         if card.keyword == "part":
             parts[card.options["name"]] = list(_until("endpart", cards))
@@ -207,14 +214,12 @@ def read(path: Path) -> meshio.Mesh:
             if part not in parts:
                 raise InputError(f"its instance {name} is of a part that it does not define")
             model.add_instance(name, part, [*parts[part], *_until("endinstance", cards)], card.rows)
-            instances.append(name)
         else:
             model.add(card, "")
     if not model.kinds:
-        instances = list(parts)
         for name, part_cards in parts.items():
             model.add_instance(name, name, part_cards, [])
-    return model.finished(instances).mesh()
+    return model.finished().mesh()
 
 
 def _until(keyword: str, cards: Iterator[_Card]) -> Iterator[_Card]:

@@ -1,5 +1,6 @@
 """The other files that are opened with a mesh file. The readers and the fingerprint both find them here."""
 
+import codecs
 import gzip
 import re
 from pathlib import Path
@@ -43,7 +44,9 @@ def bytes_of(path: Path) -> bytes:
 
 
 def text_of(path: Path) -> str:
-    return bytes_of(path).decode("utf-8-sig", errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+    content = bytes_of(path)
+    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    return content.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def require_small(size: int) -> None:

@@ -29,11 +29,15 @@ class DeckSection:
 
 @dataclass(frozen=True, eq=False)
 class DeckFacts:
-    """For each plane element its section; further names for groups of them; and the cards that were not used."""
+    """For each plane element its section; further names for groups of them; and the cards that were not used.
+
+    `namesakes` has the full names of sets that have one name in different parts.
+    """
 
     sections: Sequence[DeckSection] = ()
     aliases: Groups = field(default_factory=dict)
     unused: set[str] = field(default_factory=set)
+    namesakes: dict[str, list[str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -46,6 +50,7 @@ class MeshDeck:
     sets: defaultdict[str, set[Hashable]] = field(default_factory=lambda: defaultdict(set))
     aliases: defaultdict[str, set[Hashable]] = field(default_factory=lambda: defaultdict(set))
     unused: set[str] = field(default_factory=set)
+    namesakes: dict[str, list[str]] = field(default_factory=dict)
 
     def add_element(self, label: Hashable, nodes: Sequence[Hashable]) -> None:
         if self.elements.setdefault(label, nodes) != nodes:
@@ -78,7 +83,8 @@ class MeshDeck:
             name.casefold(): np.array([label in members for label in plane], dtype=bool)
             for name, members in self.aliases.items()
         }
-        facts = DeckFacts([self.sections.get(label, DeckSection()) for label in plane], aliases, self.unused)
+        sections = [self.sections.get(label, DeckSection()) for label in plane]
+        facts = DeckFacts(sections, aliases, self.unused, self.namesakes)
         return meshio.Mesh(points, cells, cell_sets=sets, info=facts)
 
 

@@ -22,6 +22,11 @@ def element_phases(
     groups = {name: mask for name, mask in elements.facts.aliases.items() if name in phases} | groups
     if missing := phases.keys() - groups.keys() - {"matrix"}:
         raise _mismatch(groups, missing)
+    for name in sorted(phases.keys() & elements.facts.namesakes.keys()):
+        full_names = listing(elements.facts.namesakes[name])
+        warn(
+            f"Several parts have a set {name}, and the phase covers them all. Their own names are {full_names}."
+        )
     matrix = phases.get("matrix", matrix)
     listed = {name: materials.number(tensor) for name, tensor in phases.items() if name in groups}
     originals = _originals(elements)

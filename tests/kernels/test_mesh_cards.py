@@ -149,9 +149,21 @@ def test_turned_material_is_named_only_if_it_has_directions(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["Steel", "Upper-1.Set-1", "Upper-1", "Upper"])
-def test_names_of_one_instance(name, recwarn):
-    cell = read_mesh(DATA / "meshes/same_set_names.inp", {name: SOFT}, matrix=SOLID, width=1)
+def test_names_of_one_instance(name):
+    with pytest.warns(DrawingWarning, match="bonded|opposite edges"):
+        cell = read_mesh(DATA / "meshes/same_set_names.inp", {name: SOFT}, matrix=SOLID, width=1)
     assert filled(cell, SOFT).hausdorff_distance(shapely.box(0, 0.5, 1, 1)) < 1e-12
+
+
+def test_set_of_several_parts_is_named():
+    with pytest.warns(DrawingWarning) as caught:
+        read_mesh(DATA / "meshes/same_set_names.inp", {"Set-1": SOLID}, width=1)
+    assert any("lower-1.set-1, upper-1.set-1" in str(each.message) for each in caught)
+
+
+def test_deck_in_utf_16(tmp_path):
+    (path := tmp_path / "cell.inp").write_text(ABAQUS, encoding="utf-16", newline="\r\n")
+    assert filled(read_mesh(path, {"web": SOFT, "rib": SOLID}, matrix=SOLID, width=1), SOFT).area == 0.5
 
 
 def test_lines_and_fields_are_named_in_any_format(tmp_path):
