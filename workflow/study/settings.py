@@ -131,7 +131,9 @@ class Settings:
         if not (name := self._study.identification.measurements):
             return []
         path = self._file("identification.measurements", name)
-        return read_measurements(path, self.outline.height, warnings, self._study.parts)
+        study, (width, height, _) = self._study, self.outline
+        slenderness = self["specimens.aspect"] * width / height
+        return read_measurements(path, height, warnings, study.parts, study.identification, slenderness)
 
     def _tiles(self, part: str) -> float:
         """About how many the part has at scale 1, or none while the cell's drawing is absent."""
