@@ -28,5 +28,4 @@ def cut_laws(
 
 def reverses(own: SizeLaw, others: Sequence[SizeLaw]) -> bool:
     """Whether another cut turns small beams from stiffer to softer, or back."""
-    opposite = {"stiffer": "softer", "softer": "stiffer"}.get(own.small_specimens("bending"))
-    return any(other.small_specimens("bending", CUT_TOLERANCE) == opposite for other in others)
+    return any(own.is_reversed_by(other, CUT_TOLERANCE) for other in others)

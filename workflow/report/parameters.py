@@ -10,7 +10,7 @@ from rmm_workflow.report.caveats import cautions
 from rmm_workflow.report.cell import macro_constants, relative_density
 from rmm_workflow.report.laws import law_parameters
 from rmm_workflow.report.material import OPEN, material_parameters
-from rmm_workflow.report.verdict import recommendation, verdict
+from rmm_workflow.report.verdict import bending_effect, recommendation, verdict
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results
 
@@ -59,7 +59,7 @@ def parameters_json(results: Results) -> str:
         "relative_density": relative_density(results),
         "C_macro": results.macro.C_macro,
         "engineering_constants": {name: value for name, (value, _) in macro_constants(results).items()},
-        "size_effect": results.calibration.size_effect,
+        "size_effect": bending_effect(results),
         "size_law": None if law is None else law_parameters(law),
         "material": None if material is None else material_parameters(material),
         "scaling": scaling,
