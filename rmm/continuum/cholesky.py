@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from rmm.continuum.dissection import Front, dissect
 from rmm.continuum.space import Space
+from rmm.dissection import Front, dissect
 from rmm.tensors import Array, Mask
 
 Solver = Callable[[Array], Array]

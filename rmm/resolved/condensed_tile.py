@@ -12,8 +12,8 @@ from rmm.meshing.mesh import unknowns
 from rmm.meshing.tiles import Tile
 from rmm.resolved.actions import Action, monomials, rigid_motions
 from rmm.resolved.blocks import without_rigid_stiffness
+from rmm.resolved.condensation import condense_mesh
 from rmm.resolved.costs import tile_bytes
-from rmm.resolved.dissection import condense_mesh
 from rmm.resolved.elasticity import NODES, Elements
 from rmm.tensors import Array, Mask
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmm.continuum.dissection import Front, dissect
+from rmm.dissection import Front, dissect
 from rmm.linalg import half_solve
 from rmm.meshing.mesh import Mesh, unknowns
 from rmm.tensors import Array, Indices
