@@ -15,10 +15,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import blas
 
+from rmm.linalg import mirrored
 from rmm.meshing.mesh import unknowns
 from rmm.meshing.tiles import CORNERS, SIDE_ENDS
 from rmm.resolved.actions import Action, Amplitudes, monomials, rigid_motions
-from rmm.resolved.blocks import Block, moved_motions
+from rmm.resolved.blocks import Block, moved_motions, without_rigid_stiffness
 from rmm.resolved.condensed_tile import CondensedTile
 from rmm.resolved.edge_modes import EdgeBasis
 from rmm.resolved.layout import Situation
@@ -139,7 +140,11 @@ def reduce_tile(tile: CondensedTile, situation: Situation, joints: Sequence[Join
 
     corner_motions = rigid_motions(tile.tile.size * CORNERS)[free]
     motions = np.vstack([corner_motions, *(joint.motions for joint in joints)])
-    block = Block(matrix, applied.measure, motions, _loose_motions(applied.fixed), tile.mesh.tensors.max())
+    loose = _loose_motions(applied.fixed)
+    if loose.any() and len(motions):
+        # The products above bring back the round-off that the tile was rid of.
+        matrix = mirrored(without_rigid_stiffness(np.asfortranarray(matrix), motions[:, loose]))
+    block = Block(matrix, applied.measure, motions, loose, tile.mesh.tensors.max())
     none = np.zeros(len(corner_motions), dtype=np.intp)
     sides = np.concatenate([none, *(np.full(joint.count, joint.side) for joint in joints)])
     needed = np.concatenate([none, *(np.arange(1, joint.count + 1) for joint in joints)])
