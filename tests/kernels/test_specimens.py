@@ -1,5 +1,6 @@
 """Resolved specimens against a plain assembled solve, exact solutions and references."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -123,6 +124,14 @@ def test_laminate_with_unlike_faces_bends_about_its_neutral_axis(n):
     rigidity = n * m2 + (n**3 - n) * m0 / 12 - n * m1**2 / m0
     specimen = rmm.Specimen(rmm.Lattice(rmm.mesh_cell(rmm.Cell(1, soft, [layer]), 0.4), 0), n)
     assert_allclose(specimen.stiffness("rotation"), rigidity, rtol=1e-8)
+
+
+def test_stiffness_of_very_thin_walls_is_proportional_to_the_modulus():
+    # Only round-off can break that. These walls bend 1e5 times as easily as they stretch.
+    mesh, factors = rmm.mesh_cell(rmm.honeycomb(1, 0.003, SOLID)), np.array([1, 1.1, 1.37])
+    lattices = [rmm.Lattice(replace(mesh, tensors=factor * mesh.tensors)) for factor in factors]
+    found = [rmm.Specimen(lattice, 1, 10).stiffness("rotation") for lattice in lattices] / factors
+    assert_allclose(found, found[0], rtol=3e-3)
 
 
 def test_traction_that_bends_the_end_wall_gives_no_stiffness():
