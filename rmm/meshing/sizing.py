@@ -14,7 +14,7 @@ from rmm.tensors import Array, Indices
 # The constants give sizes in cell heights where the largest element is this.
 _REFERENCE = 0.25
 _PER_RADIUS, _PER_ROOT_RADIUS = 0.6, 0.15
-_PER_ROOT_GAP = 0.4
+_PER_ROOT_GAP, _PER_SLENDER_GAP = 0.4, 0.85
 _PER_CORNER_GAP = 0.06
 # More corners than this share their nodes, so that the first mesh stays affordable.
 _MANY_CORNERS = 100
@@ -23,7 +23,9 @@ _GROWTH = 0.9
 # Shrinking with this power of the size keeps the energy's rate above two at a singular corner.
 _SINGULAR = 2.5
 # Thinner slivers between a wall and a cut, or at a cusp, need elements only fine enough not to fold.
-_THIN_WALL, _THIN_HINGE, _THINNEST = 0.004, 5e-4, 1e-5
+_THIN_WALL, _THINNEST = 2.5e-4, 1e-5
+# Narrower hinges, and narrower solids on a cut, get the corner elements of these.
+_THIN_HINGE, _THIN_CROSSING = 5e-4, 0.004
 # The triangulation tells nodes apart down to about a tenth of this.
 _SMALLEST = 2e-6
 _FEW_SOURCES = 8000
@@ -97,7 +99,11 @@ class Features:
         self._sources.append((corners[singular], wanted / _shrunk(scale, _SINGULAR), _SINGULAR))
 
     def _walls(self) -> tuple[Array, Array]:
-        """Quadratic elements bend well, so a wall of thickness t and radius R needs only h ∝ √(t·R)."""
+        """Quadratic elements bend well, so a wall of thickness t and radius R needs only h ∝ √(t·R).
+
+        Where the nodes of its two faces do not lie opposite each other, bending also strains its thickness, with
+        an energy error of h⁶/(t⁴·R²). In a slender wall that is the larger one, and asks for h ∝ ∛(t²·R).
+        """
         borders = self._borders
         steps = np.diff(borders.points)[self._sides]
         turns = np.abs(np.angle(steps[1:] * steps[:-1].conj())) * (np.diff(self._sides) == 1)
@@ -117,11 +123,13 @@ class Features:
             radius, points = span / np.maximum(turn, 1e-9), borders.at(place)
             tangent = borders.at(place + span / 2) - borders.at(place - span / 2)
             gap = self._depths(points, facing * tangent / np.abs(tangent), np.minimum(radius, _REFERENCE))
+            thickness, length = np.maximum(gap, _THIN_WALL), np.minimum(radius, 1)
             sizes = np.minimum.reduce(
                 [
                     _PER_RADIUS * radius,
                     _PER_ROOT_RADIUS * np.sqrt(radius),
-                    _PER_ROOT_GAP * np.sqrt(np.maximum(gap, _THIN_WALL) * np.minimum(radius, 1)),
+                    _PER_ROOT_GAP * np.sqrt(thickness * length),
+                    _PER_SLENDER_GAP * np.cbrt(thickness**2 * length),
                     # A curved side must not bulge across the gap.
                     np.sqrt(np.maximum(gap, _THINNEST) * radius),
                 ]
@@ -162,7 +170,9 @@ class Features:
         # A cut through a hinge leaves a short piece of solid.
         widths = np.full(len(found), np.inf)
         np.minimum.at(widths, borders.ends[~inner], borders.lengths[~inner, None])
-        return borders.vertices[found], np.minimum(_AT_CROSSING, 0.3 * np.maximum(widths[found], _THIN_WALL))
+        return borders.vertices[found], np.minimum(
+            _AT_CROSSING, 0.3 * np.maximum(widths[found], _THIN_CROSSING)
+        )
 
     def _outset(self, signed: Array) -> tuple[Array, Array]:
         """The first point of each signed chain, and the direction in which it sets out."""

@@ -24,6 +24,8 @@ from rmm.tensors.voigt import relative_distance
 
 # Amplitudes of the modes, as columns: the uniform strains, and a beam's stretch, shear and bending along x and y.
 _UNIFORM, _BEAM, _UPRIGHT = (np.eye(9)[:, modes] for modes in ([0, 1, 2], [0, 2, 6], [1, 2, 4]))
+# A generous bound on a beam's relative round-off, in units of the stiffest modulus over C_macro's softest.
+_BEAM_ROUND_OFF = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +117,10 @@ def compare_cells(coarse: MeshTrial, fine: MeshTrial) -> list[Difference]:
     found += compare_windows(fine.periodic.energies, coarse, fine)
     if fine.mesh.stagger:
         found += _held(fine.periodic.energies, coarse.clamped_halves, fine.clamped_halves)
-    if all(difference.error <= fine.tolerance for difference in found):
+    if _is_too_slender_for_beams(fine):
+        found.append(_difference(coarse.held_at_ends, fine.held_at_ends, _BEAM))
+        found.append(_difference(coarse.held_at_faces, fine.held_at_faces, _UPRIGHT))
+    elif all(difference.error <= fine.tolerance for difference in found):
         error = _largest_change(coarse.beams, fine.beams)
         found.append(Difference(error, coarse.clamped, _UNIFORM))
         if error > fine.tolerance:
@@ -124,6 +129,12 @@ def compare_cells(coarse: MeshTrial, fine: MeshTrial) -> list[Difference]:
             error = _largest_change(coarse.upright_strip, fine.upright_strip)
             found.append(Difference(error, coarse.held_at_faces, _UPRIGHT))
     return found
+
+
+def _is_too_slender_for_beams(trial: MeshTrial) -> bool:
+    """Whether two meshes' beams would differ by their round-off, which refining only adds to."""
+    softest = np.linalg.eigvalsh(trial.periodic.energies)[0] / trial.mesh.area
+    return bool(_BEAM_ROUND_OFF * trial.mesh.tensors.max() > trial.tolerance * softest)
 
 
 def _is_alike_upright(trial: MeshTrial) -> bool:

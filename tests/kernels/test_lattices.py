@@ -59,6 +59,29 @@ def test_slender_lattice_approaches_beam_theory(pattern, limit):
     assert misses(0.005) < min(misses(0.02) / 2, 0.03)
 
 
+# As above. The square lattice's walls carry the stretch, and shear bends them: G*/E = t³/2 (Gibson and Ashby).
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        (rmm.honeycomb, {"E1": 4e-9 / 3**0.5, "E2": 4e-9 / 3**0.5, "G12": 1e-9 / 3**0.5, "nu12": 1}),
+        (rmm.square, {"E1": 1e-3, "G12": 1e-9 / 2}),
+        pytest.param(rmm.reentrant, {"E1": reentrant_limit(1e-3)[0], "nu12": -1}, marks=pytest.mark.slow),
+        pytest.param(rmm.triangular, {"E1": 2e-3 / 3**0.5, "nu12": 1 / 3}, marks=pytest.mark.slow),
+        pytest.param(rmm.kagome, {"E1": 1e-3 / 3**0.5, "nu12": 1 / 3}, marks=pytest.mark.slow),
+    ],
+    ids=["honeycomb", "square", "reentrant", "triangular", "kagome"],
+)
+def test_walls_of_a_thousandth_meet_the_tolerance(pattern, expected):
+    cell = pattern(1, 1e-3, SOLID)
+    pair = rmm.refine_cell(cell)
+    C = rmm.homogenize(pair.fine)
+    constants = rmm.engineering_constants(C)
+    assert pair.error <= 3e-3
+    assert {name: constants[name] for name in expected} == pytest.approx(expected, rel=3e-3, abs=0)
+    for generator in ("gmsh", "builtin"):
+        assert relative_distance(rmm.homogenize(rmm.mesh_cell(cell, generator=generator)), C) < 3e-3
+
+
 @pytest.mark.parametrize("name", PATTERNS)
 def test_pattern_is_whole_at_one_row(name):
     mesh = rmm.mesh_cell(patterns.PATTERNS[name](**PATTERNS[name], material=SOLID), 0.4)
