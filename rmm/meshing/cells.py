@@ -10,9 +10,9 @@ from rmm.geometry.regions import phase_regions
 from rmm.geometry.shapes import as_complex, as_pairs, rectangle
 from rmm.memory import require_memory
 from rmm.meshing.borders import Borders
-from rmm.meshing.connectivity import refuse_loose_parts
 from rmm.meshing.division import Division, divide
 from rmm.meshing.generators import MeshGenerator, usable_generator
+from rmm.meshing.loose_parts import refuse_loose_parts
 from rmm.meshing.mesh import SIDES, Mesh, MeshingError, signed_areas
 from rmm.meshing.sizing import Features
 from rmm.meshing.triangulation import triangulate
@@ -35,8 +35,9 @@ class Mesher:
         self.generator = usable_generator(generator)
         self._tensors, self.window = cell.tensors(), window
         self._borders = _borders(cell, window)
-        if len(pinches := self._borders.pinches()):
-            self._borders = _borders(_opened(cell, window, pinches), window)
+        self._pinches, self._gap = self._borders.pinches(), SMALLEST_SHAPE * max(cell.aspect, 1)
+        if len(self._pinches):
+            self._borders = _borders(_opened(cell, window, self._pinches, self._gap), window)
         self._features = Features(self._borders, cell.materials())
 
     def mesh(self, size: float, detail: float | None = None) -> Mesh:
@@ -60,7 +61,7 @@ class Mesher:
         frame = window.edge, window.angle, window.width, window.stagger
         mesh = Mesh(points, triangles, borders.phases[faces], self._tensors, *frame)
         if window.periodic:
-            refuse_loose_parts(mesh)
+            refuse_loose_parts(mesh, self._pinches, self._gap)
         return mesh
 
     def refine(self, mesh: Mesh, size: float, excesses: Array) -> None:
@@ -80,9 +81,9 @@ def _borders(cell: Cell, window: Window) -> Borders:
     return borders
 
 
-def _opened(cell: Cell, window: Window, pinches: Array) -> Cell:
-    """With the smallest void on each point contact. A point carries no load, but a shared node would."""
-    side = SMALLEST_SHAPE * cell.edge * max(cell.aspect, 1)
+def _opened(cell: Cell, window: Window, pinches: Array, gap: float) -> Cell:
+    """With a void `gap` wide on each point contact. A point carries no load, but a shared node would."""
+    side = gap * cell.edge
     places = (as_pairs(pinches * np.exp(1j * np.radians(window.angle))) + window.centre) * cell.edge
     gaps = [Inclusion(rectangle(side, side), None, (x, y)) for x, y in places - cell.offset]
     return replace(cell, inclusions=[*cell.inclusions, *gaps])

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rmm.errors import InputError
 from rmm.geometry.points import components
 from rmm.meshing.mesh import Mesh
 from rmm.meshing.tiles import Tiling, matching
@@ -63,18 +62,6 @@ def largest(bodies: Indices, among: Indices | None = None) -> Mask:
     sizes = np.bincount(bodies[bodies >= 0])
     among = np.flatnonzero(sizes) if among is None else among
     return bodies == among[sizes[among].argmax()] if among.size else np.zeros(bodies.shape, dtype=bool)
-
-
-def refuse_loose_parts(mesh: Mesh) -> None:
-    if not mesh.has_voids:
-        return
-    # On a torus of two periods each way, strips and islands both show as separate bodies.
-    tiling = Tiling(mesh)
-    bodies = Connectivity(tiling).bodies(np.ones((2 * tiling.count,) * 2, dtype=bool), wrap=(0, 1))
-    if len(np.unique(bodies[bodies >= 0])) > 1:
-        raise InputError(
-            "the cell falls apart: its voids leave islands or strips that are joined at points or not at all"
-        )
 
 
 def _parts(mesh: Mesh) -> Indices:
