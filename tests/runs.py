@@ -4,8 +4,11 @@ import copy
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import xarray as xr
@@ -78,6 +81,27 @@ def execute(arguments, fails=False, env=None, **options):
 
 def snakemake(folder, *arguments, fails=False, preexec_fn=None, env=None, **options):
     return execute(command(folder, *arguments, **options), fails, env, preexec_fn=preexec_fn)
+
+
+@contextmanager
+def held_run(arguments, logs, pattern, **options):
+    """A run that is stopped once a job has opened such a log, and killed afterwards."""
+    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    run = subprocess.Popen(arguments, start_new_session=True, **silent, **options)
+    try:
+        while not list(logs.glob(pattern)):
+            assert run.poll() is None
+            time.sleep(0.002)
+        os.killpg(run.pid, signal.SIGSTOP)
+        yield
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
+        run.wait()
+
+
+def stored(folder, kind):
+    """When each of a sweep's points, or of its shared results, was written."""
+    return {path: path.stat().st_mtime_ns for path in (folder / "results/small/cache" / kind).glob("*.[jn]*")}
 
 
 def jobs(output):

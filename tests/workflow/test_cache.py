@@ -5,17 +5,14 @@ import json
 import os
 import resource
 import shutil
-import signal
-import subprocess
 import time
-from contextlib import contextmanager
 
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
 from rmm_workflow.storage import store
-from runs import code_copy, command, jobs, result, small_study, snakemake
+from runs import code_copy, command, held_run, jobs, result, small_study, snakemake
 
 pytestmark = pytest.mark.xdist_group("cache")
 FOR_PEOPLE = {"draw_figures": 1, "write_tables": 1, "write_report": 1, "export_fields": 1}
@@ -155,15 +152,18 @@ def test_users_own_file_among_the_tables_outlives_a_failed_and_a_finished_job(fo
     source.write_bytes(content[:5000])
     assert "is damaged" in snakemake(folder, "results/small/tables", study=small_study(), fails=True)
     source.write_bytes(content)
-    assert jobs(snakemake(folder, "results/small/tables", study=small_study())) == {"write_tables": 1}
+    output = snakemake(folder, "results/small/tables", study=small_study())
+    assert jobs(output) == {"write_tables": 1, "filled_folder": 1}
     assert (tables / "windows.csv").exists()
+    snakemake(folder, "--delete-all-output", study=small_study())
+    assert not (folder / MACRO).exists()
     assert (tables / "notes.txt").read_text() == "mine"
 
 
 def test_single_figure_is_a_target(folder):
     shutil.rmtree(folder / "results/small/figures")
     output = snakemake(folder, "results/small/figures/shear.pdf", "--dry-run", study=small_study())
-    assert jobs(output) == {"draw_figures": 1}
+    assert jobs(output) == {"draw_figures": 1, "file_in_folder": 1}
 
 
 @pytest.mark.slow
@@ -193,27 +193,15 @@ def test_changed_code_reruns_what_uses_it_without_snakemakes_records(folder, tmp
     assert not planned.keys() & kept
 
 
-@contextmanager
-def held_run(folder, study):
-    """A run that has begun to solve specimens and is stopped there, to be killed afterwards."""
-    arguments = command(folder, f"results/{study['name']}/resolved.nc", study=study)
-    run = subprocess.Popen(
-        arguments, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    try:
-        while not list(folder.glob(f"results/{study['name']}/logs/solve_specimen*")):
-            assert run.poll() is None
-            time.sleep(0.002)
-        os.killpg(run.pid, signal.SIGSTOP)
-        yield
-    finally:
-        os.killpg(run.pid, signal.SIGKILL)
-        run.wait()
+def solving_specimens(folder, study):
+    results = f"results/{study['name']}"
+    arguments = command(folder, f"{results}/resolved.nc", study=study)
+    return held_run(arguments, folder / results / "logs", "solve_specimen*")
 
 
 def test_killed_run_finishes_with_the_same_numbers_while_another_study_runs(finished, tmp_path):
-    with held_run(tmp_path, small_study(name="other")):
-        with held_run(tmp_path, small_study()):
+    with solving_specimens(tmp_path, small_study(name="other")):
+        with solving_specimens(tmp_path, small_study()):
             assert "another run is working on results/small" in snakemake(
                 tmp_path, study=small_study(), fails=True
             )

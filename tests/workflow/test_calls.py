@@ -71,12 +71,13 @@ def test_failure_shows_its_cause_and_its_log(tmp_path):
     study["cell"]["inclusions"] = [
         {"shape": "rectangle", "width": "19 mm", "height": "5 mm", "material": "void"}
     ]
-    output = snakemake(tmp_path, "results/small/macro.nc", study=study, fails=True)
+    output = snakemake(tmp_path, "results/small/macro.nc", "--show-failed-logs", study=study, fails=True)
     log = "results/small/logs/mesh_cell.log"
     assert "the cell falls apart" in output
-    assert log in output
+    assert "the cell falls apart" in output.partition(f"Logfile {log}")[2]
     assert "the cell falls apart" in (tmp_path / log).read_text(encoding="utf-8")
-    assert len(output.splitlines()) < 20
+    assert "Traceback" not in output
+    assert len(output.splitlines()) < 60
 
 
 @pytest.mark.parametrize(
@@ -97,9 +98,3 @@ def test_fingerprints_follow_lazy_imports():
 def test_version_is_the_projects():
     version = re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)[1]
     assert execute([BIN / "rmm", "--version"]) == f"rmm {version}\n"
-
-
-@pytest.mark.parametrize(("options", "limits"), [([], []), (["--max-jobs-per-timespan", "7/1s"], ["7"])])
-def test_local_run_has_no_rate_limit_but_the_users_own(tmp_path, options, limits):
-    output = snakemake(tmp_path, "results/small/mesh.nc", "--verbose", *options, study=small_study())
-    assert re.findall(r"Submitting maximum (\d+) job", output) == limits

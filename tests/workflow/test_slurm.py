@@ -42,7 +42,9 @@ def test_failing_job_is_retried_with_more_memory_and_reported_with_its_log(clust
         {"shape": "rectangle", "width": "19 mm", "height": "5 mm", "material": "void"}
     ]
     write_study(folder, study)
-    output = execute([*cluster, *SUBMIT, "--retries", "1", "results/small/macro.nc"], cwd=folder, fails=True)
+    output = execute(
+        [*cluster, *SUBMIT, "--retries", "1", "-p", "results/small/macro.nc"], cwd=folder, fails=True
+    )
     assert "results/small/logs/mesh_cell.log" in output
     assert "the cell falls apart" in output
-    assert list(dict.fromkeys(re.findall(r"resources:.* mem_mb=(\d+)", output))) == ["1000", "2000"]
+    assert list(dict.fromkeys(re.findall(r"--mem-mb (\d+)", output))) == ["1000", "2000"]

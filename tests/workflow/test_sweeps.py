@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from references import DATA
 from rmm_workflow.study.load import load_study
-from runs import COARSE, ROOT, code_copy, jobs, result, small_study, snakemake, write_study
+from runs import COARSE, ROOT, code_copy, jobs, result, small_study, snakemake, stored, write_study
 
 DIAMETER = "cell.inclusions.0.diameter"
 # Kills the process that is about to store a point, once.
@@ -28,10 +28,6 @@ sys.addaudithook(crash)
 
 def sweep(grid, until="macro", **changes):
     return small_study(sweep={"grid": grid, "until": until}, **changes)
-
-
-def stored(folder, kind):
-    return {path: path.stat().st_mtime_ns for path in (folder / "results/small/cache" / kind).glob("*.[jn]*")}
 
 
 def test_new_value_computes_only_itself_and_an_impossible_one_is_a_result(tmp_path):

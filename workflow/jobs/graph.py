@@ -1,13 +1,25 @@
 """The jobs that the rules describe for one study, each with a fingerprint of all that it depends on."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from rmm_workflow.jobs import scripts
 from rmm_workflow.study.settings import Settings
+
+_LISTINGS = "cache/listings"
+
+
+def listing_of(folder: str) -> str:
+    return f"{_LISTINGS}/{folder}.json"
+
+
+def folder_listed_by(output: str) -> str:
+    """Nothing for any other output."""
+    return Path(output).stem if output.startswith(f"{_LISTINGS}/") else ""
 
 
 @dataclass(frozen=True)
@@ -23,7 +35,16 @@ class Selection:
     keys: tuple[str, ...]
 
     def __call__(self, wildcards: object) -> list[str]:
+        if isinstance(wildcards, _Enquiry):
+            wildcards.selection = self
+            return []
         return [f"{self.folder}/{file}" for file in self.files(self.study)]
+
+
+class _Enquiry:
+    """`rules.<name>.input` wraps each input function. Called with this for wildcards, a Selection shows itself."""
+
+    selection: Selection
 
 
 @dataclass(frozen=True)
@@ -33,6 +54,23 @@ class Stage:
     name: str
     inputs: Mapping[str, str | Selection]
     outputs: list[str]
+
+    @classmethod
+    def of(cls, name: str, inputs: Mapping[str, Any], outputs: Iterable[str], folder: Path) -> "Stage":
+        """From the files as Snakemake has them."""
+
+        def inside(path: str) -> str:
+            without_constraints = re.sub(r",[^}]*}", "}", path)
+            return Path(without_constraints).relative_to(folder).as_posix()
+
+        def selection(function: Callable[[_Enquiry], object]) -> Selection:
+            function(enquiry := _Enquiry())
+            return enquiry.selection
+
+        sources = {
+            key: inside(each) if isinstance(each, str) else selection(each) for key, each in inputs.items()
+        }
+        return cls(name, sources, list(map(inside, outputs)))
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
@@ -62,6 +100,25 @@ class Job:
     @property
     def sizes(self) -> list[int]:
         return [int(n) for n in self.wildcards.get("sizes", "").split("-") if n]
+
+    @property
+    def mesh(self) -> "Job | None":
+        return source if isinstance(source := self.inputs.get("mesh"), Job) else None
+
+    @property
+    def products(self) -> list[str]:
+        """The files and folders that it makes for people."""
+        names = [folder_listed_by(output) or output for output in self.outputs]
+        return [name for name in names if not name.startswith("cache/")]
+
+    @property
+    def scripts(self) -> list[str]:
+        """Its own, and for a batch those of its points."""
+        return [self.name, *self.arguments.get("scripts", [])]
+
+    def all_settings(self) -> dict[str, Any]:
+        """With those of the jobs that it needs."""
+        return {key: value for job in self.lineage().values() for key, value in job.settings.items()}
 
     def sources(self) -> list["Job"]:
         return [job for each in self.inputs.values() for job in (each if isinstance(each, list) else [each])]

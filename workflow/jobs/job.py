@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from rmm.errors import RmmError
 from rmm_workflow.jobs import records, scripts
-from rmm_workflow.jobs.graph import Job
+from rmm_workflow.jobs.graph import Job, folder_listed_by
 from rmm_workflow.storage import store
 from rmm_workflow.storage.files import ResultError
 from rmm_workflow.storage.results import Results
@@ -24,7 +25,7 @@ from rmm_workflow.storage.variables import stack
 _log = logging.getLogger("rmm")
 
 
-def execute(job: Job, folder: Path, threads: int, log: Path) -> str:
+def execute(job: Job, folder: Path, threads: int, memory_mb: int, log: Path) -> str:
     """Returns why the job failed, or nothing. Messages go to the terminal and the log, a traceback to the log."""
     terminal = logging.StreamHandler()
     terminal.setLevel(logging.INFO)
@@ -36,7 +37,12 @@ def execute(job: Job, folder: Path, threads: int, log: Path) -> str:
         _log.addHandler(logging.FileHandler(log, "a", encoding="utf-8"))
     started = time.monotonic()
     try:
-        (_store_dataset if job.is_netcdf else _store_files)(job, folder, threads)
+        import_module(f"{scripts.SCRIPTS}.{job.name}")
+        # A script that takes `threads` spends them itself.
+        if threads > 1 and "threads" not in scripts.parameters(job.name):
+            threadpool_limits(threads)
+        work = _store_dataset if job.is_netcdf else _store_files
+        work(job, folder, {"folder": folder, "threads": threads, "memory_mb": memory_mb})
     except Exception as error:
         if not isinstance(error, RmmError | MemoryError):
             _log.debug("An unexpected error:", exc_info=True)
@@ -71,7 +77,7 @@ def compute(job: Job, read: Callable[[Job], xr.Dataset], **context: Any) -> Any:
     return stack(parts).assign_attrs(warnings=store.warnings_of(*parts))
 
 
-def _store_dataset(job: Job, folder: Path, threads: int) -> None:
+def _store_dataset(job: Job, folder: Path, context: dict[str, Any]) -> None:
     inputs: dict[Path, xr.Dataset] = {}
 
     def read(source: Job) -> xr.Dataset:
@@ -82,14 +88,14 @@ def _store_dataset(job: Job, folder: Path, threads: int) -> None:
             raise ResultError(f"{path} comes from other settings or code. Run snakemake to replace it.")
         return inputs[path]
 
-    result = compute(job, read, folder=folder, threads=threads)
+    result = compute(job, read, **context)
     told = store.warnings_of(*inputs.values())
     for warning in store.warnings_of(result):
         _log.log(logging.DEBUG if warning in told else logging.WARNING, "Warning: %s", warning)
     store.save(
         result,
         folder / job.outputs[0],
-        {key: value for each in job.lineage().values() for key, value in each.settings.items()},
+        job.all_settings(),
         file=job.outputs[0],
         rule=job.name,
         wildcards=json.dumps(job.wildcards),
@@ -97,14 +103,15 @@ def _store_dataset(job: Job, folder: Path, threads: int) -> None:
     )
 
 
-def _store_files(job: Job, folder: Path, threads: int) -> None:
+def _store_files(job: Job, folder: Path, context: dict[str, Any]) -> None:
     """The script writes its own files, and returns those that lie outside its outputs."""
 
     def stamps() -> dict[Path, tuple[int, int]]:
-        paths = [path for output in job.outputs for path in (folder / output, *(folder / output).rglob("*"))]
+        paths = [path for name in job.products for path in (folder / name, *(folder / name).rglob("*"))]
         return {path: (path.stat().st_ino, path.stat().st_mtime_ns) for path in paths if path.is_file()}
 
-    context: dict[str, Any] = {"folder": folder, "threads": threads}
+    for name in filter(None, map(folder_listed_by, job.outputs)):
+        (folder / name).mkdir(parents=True, exist_ok=True)
     if "results" in job.inputs:
         context["results"] = Results.read(
             folder, [each.outputs[0] for each in job.sources() if each.is_netcdf]

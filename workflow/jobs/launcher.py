@@ -1,150 +1,137 @@
 """Jobs without start-up cost: a launcher imports the libraries once, and forks a process for each job.
 
-Snakemake's own process cannot fork safely, because it has threads. Each of them borrows a launcher, which ends
-when Snakemake does.
+Its standard input comes from Snakemake, with the names of scripts to expect. When that ends, so do the jobs.
 """
 
 import gc
+import json
 import os
+import shutil
 import signal
-import subprocess
+import socket
 import sys
-import threading
-from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
 from importlib import import_module
 from multiprocessing import get_context
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from rmm_workflow.jobs import command, job_files, scripts
+from rmm_workflow.jobs.resources import machine_memory_mb
+from rmm_workflow.storage import store
 
-from rmm_workflow.jobs import scripts
-from rmm_workflow.jobs.graph import Job
+_FROM_SNAKEMAKE, _LONGEST_MESSAGE = 0, 1 << 16
 
-_THREADS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"]
-# glibc would hand freed arrays back to the system, and fault them in again for the next small solve.
-_KEEP_HEAP = {"MALLOC_MMAP_THRESHOLD_": "16000000", "MALLOC_TRIM_THRESHOLD_": "100000000"}
-# Read on import, before the path is quoted for Snakemake's shell.
-_PYTHON = sys.executable
+
+@dataclass(eq=False)
+class _Client:
+    """A job's command that waits for its exit code. `streams` are its standard output and error."""
+
+    connection: socket.socket
+    streams: list[int]
+    directory: str
+    request: dict[str, Any]
+    process: Any = None
+
+    def answer(self, line: object) -> None:
+        with suppress(OSError):
+            self.connection.sendall(f"{line}\n".encode())
+
+    def close(self) -> None:
+        self.connection.close()
+        for stream in self.streams:
+            os.close(stream)
 
 
 class _Launcher:
-    """It starts by importing the `known` scripts."""
+    def __init__(self, listener: socket.socket) -> None:
+        self._listener, self._clients, self._expected = listener, list[_Client](), list[str]()
 
-    def __init__(self, known: set[str]) -> None:
-        self.known, (self.connection, far) = known, Pipe()
-        environment = (
-            _KEEP_HEAP | os.environ | dict.fromkeys(_THREADS, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
-        )
-        with far:
-            command = [_PYTHON, "-P", "-m", __name__, str(far.fileno()), *sorted(known)]
-            self.process = subprocess.Popen(
-                command, env=environment, stdin=subprocess.DEVNULL, pass_fds=[far.fileno()]
-            )
+    def serve(self) -> None:
+        while True:
+            watched: list[Any] = [_FROM_SNAKEMAKE, self._listener]
+            watched += [client.connection for client in self._clients]
+            watched += [client.process.sentinel for client in self._clients if client.process]
+            if not (ready := wait(watched, 0 if self._expected else None)):
+                _import(self._expected.pop())
+            if _FROM_SNAKEMAKE in ready:
+                if not (names := os.read(_FROM_SNAKEMAKE, _LONGEST_MESSAGE)):
+                    break
+                self._expected += names.decode().split()
+            for client in list(self._clients):
+                if client.connection in ready or (client.process and client.process.sentinel in ready):
+                    self._end(client)
+            if self._listener in ready:
+                self._accept()
+            self._start_those_that_fit()
+        for client in list(self._clients):
+            self._end(client)
 
+    def _accept(self) -> None:
+        connection = self._listener.accept()[0]
+        message, streams, *_ = socket.recv_fds(connection, _LONGEST_MESSAGE, 2)
+        if message:
+            self._clients.append(_Client(connection, streams, *json.loads(message)))
 
-_idle: list[_Launcher] = []
-_choosing = threading.Lock()
+    def _start_those_that_fit(self) -> None:
+        """Jobs share the machine's memory. One that wants more than all of it runs alone."""
+        for client in self._clients:
+            taken = sum(each.request["mem_mb"] for each in self._clients if each.process)
+            if not client.process and (not taken or taken + client.request["mem_mb"] <= machine_memory_mb()):
+                _prepare(client)
+                gc.freeze()
+                client.answer("started")
+                client.process = get_context("fork").Process(target=self._work, args=[client])
+                client.process.start()
 
-
-def prepare(*groups: Sequence[Job]) -> None:
-    """Start a launcher for each group, whose imports then pass while Snakemake plans or earlier jobs run."""
-    _idle.extend(_Launcher({name for job in jobs for name in _scripts(job)}) for jobs in groups if jobs)
-
-
-def launch(job: Job, folder: Path, threads: int, log: Path) -> str:
-    """Run the job in a process of its own. Returns why it failed, or nothing."""
-    with _choosing:
-        _idle[:] = [each for each in _idle if each.process.poll() is None]
-        _idle.sort(key=lambda each: job.name in each.known)
-        launcher = _idle.pop() if _idle else _Launcher(set())
-    launcher.known |= _scripts(job)
-    try:
-        launcher.connection.send((job, folder, threads, log))
-        cause = launcher.connection.recv()
-    except (EOFError, OSError):
-        return death(launcher.process.wait())
-    with _choosing:
-        _idle.append(launcher)
-    return cause
-
-
-def death(code: int | None) -> str:
-    if code == -signal.SIGKILL:
-        return "its process was killed, most likely for lack of memory"
-    if code == -signal.SIGINT:
-        return "the job was interrupted; the same command goes on from here"
-    how = signal.strsignal(-code) if code and code < 0 else f"exit code {code}"
-    return f"its process crashed ({how})"
-
-
-def fork(work: Callable[[Connection], None], *others: Connection) -> tuple[Any, Connection]:
-    """A child at the far end of the returned connection. It closes `others`, whose ends are the parent's."""
-    near, far = Pipe()
-
-    def child() -> None:
-        for connection in (near, *others):
-            connection.close()
+    def _work(self, client: _Client) -> None:
+        self._listener.close()
+        for other in set(self._clients) - {client}:
+            other.close()
+        for own, stream in enumerate(client.streams, 1):
+            os.dup2(stream, own)
+        os.chdir(client.directory)
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-        with suppress(EOFError, ConnectionError):
-            work(far)
+        gc.enable()
+        code = command.run(**client.request)
+        sys.stdout.flush()
+        # The launcher may be busy with an import, and Snakemake should not wait for that.
+        client.answer(code)
+        sys.exit(code)
 
-    process = get_context("fork").Process(target=child)
-    process.start()
-    far.close()
-    return process, near
-
-
-def _scripts(job: Job) -> set[str]:
-    return {job.name, *job.arguments.get("scripts", [])}
-
-
-def _import(names: Iterable[str]) -> None:
-    for name in names:
-        # The job itself reports a script that cannot be imported.
-        with suppress(Exception):
-            import_module(f"{scripts.SCRIPTS}.{name}")
+    def _end(self, client: _Client) -> None:
+        """Either the job has ended, or nobody waits for it any more."""
+        if client.process:
+            client.process.kill()
+            client.process.join()
+            client.answer(client.process.exitcode)
+        client.close()
+        self._clients.remove(client)
 
 
-def _serve(snakemake: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.disable()
-    from rmm_workflow.jobs.job import execute  # only a launcher needs xarray
-    from rmm_workflow.storage import store
-
-    store.warm_up()
-    _import(sys.argv[2:])
-    while True:
-        job, folder, threads, log = snakemake.recv()
-        _import(_scripts(job))
-        gc.freeze()
-
-        # A script that takes `threads` spends them itself.
-        blas = 1 if "threads" in scripts.parameters(job.name) else threads
-        process, connection = fork(
-            partial(_work, partial(execute, job, folder, threads, log), blas), snakemake
-        )
-        with connection:
-            try:
-                cause = connection.recv()
-            except EOFError:
-                process.join()
-                cause = death(process.exitcode)
-        snakemake.send(cause)
-        process.join()
+def _prepare(client: _Client) -> None:
+    """What is imported and read here, later jobs get for nothing. The job itself reports any fault in it."""
+    with suppress(Exception):
+        for file in client.request["files"]:
+            order = job_files.read(Path(client.directory, file))
+            for name in order.job.scripts:
+                _import(name)
+            for source in order.job.sources():
+                if source.is_netcdf:
+                    store.remember(Path(client.directory, order.folder, source.outputs[0]))
 
 
-def _work(execute: Callable[[], str], threads: int, launcher: Connection) -> None:
-    gc.enable()
-    if threads > 1:
-        threadpool_limits(threads)
-    launcher.send(execute())
+def _import(script: str) -> None:
+    with suppress(Exception):
+        import_module(f"{scripts.SCRIPTS}.{script}")
 
 
 if __name__ == "__main__":
-    with suppress(EOFError, ConnectionError):
-        _serve(Connection(int(sys.argv[1])))
-    os._exit(0)  # unloading the libraries would take longer than most jobs
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.disable()
+    store.warm_up()
+    with socket.socket(fileno=int(sys.argv[1])) as listening:
+        _Launcher(listening).serve()
+        shutil.rmtree(Path(listening.getsockname()).parent, ignore_errors=True)

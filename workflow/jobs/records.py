@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from rmm_workflow.jobs.graph import Job
+from rmm_workflow.jobs.graph import Job, folder_listed_by, listing_of
 from rmm_workflow.storage.files import write_whole
 from rmm_workflow.storage.headers import attributes
 
@@ -20,6 +20,11 @@ State = Literal["current", "missing", "outdated", "damaged"]
 
 def record_of(label: str) -> str:
     return f"cache/records/{label}.json"
+
+
+def _record_path(job: Job) -> str:
+    """A folder's listing is the record of the job that fills it."""
+    return next(filter(folder_listed_by, job.outputs), record_of(job.label))
 
 
 def state(job: Job, folder: Path) -> State:
@@ -38,15 +43,33 @@ def state(job: Job, folder: Path) -> State:
 
 
 def read_record(job: Job, folder: Path) -> dict[str, Any]:
-    with suppress(OSError, ValueError):
-        return json.loads((folder / record_of(job.label)).read_bytes())
-    return {}
+    return _read(folder / _record_path(job))
+
+
+def stored_settings(job: Job, folder: Path) -> dict[str, Any]:
+    if job.is_netcdf:
+        return json.loads(attributes(folder / job.outputs[0]).get("settings", "{}"))
+    return read_record(job, folder).get("settings", {})
+
+
+def unlisted(results: Path, folder: str) -> list[str]:
+    """The user's own files in a folder that a job has filled."""
+    if not (listed := _read(results / listing_of(folder)).get("files")):
+        return []
+    names = [path.relative_to(results).as_posix() for path in (results / folder).rglob("*")]
+    return [name for name in names if name not in listed]
 
 
 def write_record(job: Job, folder: Path, files: Iterable[Path]) -> None:
     checksums = {path.relative_to(folder).as_posix(): _checksum(path) for path in sorted(files)}
-    content = {"fingerprint": job.fingerprint, "files": checksums}
-    write_whole(folder / record_of(job.label), json.dumps(content, indent=1))
+    content = {"fingerprint": job.fingerprint, "settings": job.settings, "files": checksums}
+    write_whole(folder / _record_path(job), json.dumps(content, indent=1))
+
+
+def _read(record: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError):
+        return json.loads(record.read_bytes())
+    return {}
 
 
 def _checksum(path: Path) -> str | None:

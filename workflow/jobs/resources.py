@@ -56,7 +56,7 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
         needed, operations = (
             (2.1e9, 1.5e11 * len(job.sources())) if intricate else (0, 1e10 * len(job.sources()))
         )
-    elif "mesh" in job.inputs:
+    elif job.mesh:
         needed = 2 * cell.prepared_bytes() + 5e8
     else:
         needed = _MESHING_BYTES if "mesh.size" in job.settings and not _is_plain(job.settings) else 0
@@ -70,8 +70,10 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
 
 def refuse_if_too_large(job: Job, mesh: Mapping[str, float], available_mb: int) -> None:
     """Only specimens and parts grow without bound."""
+    if not job.sizes and "part" not in job.wildcards:
+        return
     needed = demand(job, mesh).memory_mb
-    if job.wildcards and needed > _MARGIN * max(available_mb, BASE_MEMORY_MB):
+    if needed > _MARGIN * max(available_mb, BASE_MEMORY_MB):
         if job.sizes:
             what = f"specimens: the size n = {max(job.sizes)}"
         else:

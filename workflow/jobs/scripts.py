@@ -19,10 +19,6 @@ def digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
 
 
-def exists(script: str) -> bool:
-    return _file_of(f"{SCRIPTS}.{script}") is not None
-
-
 @cache
 def parameters(script: str) -> list[str]:
     """Those of the function that has the script's name."""

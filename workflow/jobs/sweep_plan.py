@@ -2,45 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
 from rmm_workflow.jobs import scripts
 from rmm_workflow.jobs.graph import Graph, Job, Stage
+from rmm_workflow.jobs.points import LOST, PointWork
 from rmm_workflow.jobs.records import record_of
-from rmm_workflow.jobs.resources import Demand, demand
+from rmm_workflow.jobs.resources import Demand
 from rmm_workflow.study.load import LoadedStudy
 from rmm_workflow.study.model import PaperStage
 from rmm_workflow.study.settings import Settings
 from rmm_workflow.study.sweep import typed_units
 
-POINTS, SHARED = "cache/points", "cache/shared"
-#: The suffix of a file that holds why a point did not finish.
-LOST = ".lost"
 _BATCH_SECONDS, _MOST_WORKERS = 2400, 8
 
 
-@dataclass(frozen=True)
-class PointWork:
-    """`jobs` run in this order. A point is named by all that it depends on, so a new value leaves the others alone."""
-
-    name: str
-    label: str
-    jobs: list[Job]
-
-    @property
-    def file(self) -> str:
-        return f"{POINTS}/{self.name}.json"
-
-    def demand(self) -> Demand:
-        each = [demand(job, {}) for job in self.jobs]
-        return Demand(
-            max(d.threads for d in each), max(d.memory_mb for d in each), sum(d.seconds for d in each)
-        )
-
-
-def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage]) -> Job:
+def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage], forced_file: Path) -> Job:
     """The job that gathers the sweep, with the batches as its inputs."""
     sweep = loaded.study.sweep
     assert sweep
@@ -60,7 +38,8 @@ def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage]) -> Job:
         values = list(point.values.items())
         rows.append({"file": file, "values": values, "fault": point.fault, "warnings": point.warnings})
     uses = Counter(job.fingerprint for work in works.values() for job in work.jobs)
-    common = {"shared": {key for key, count in uses.items() if count > 1}, "everyone": list(works)}
+    shared = [key for key, count in uses.items() if count > 1]
+    common = {"shared": shared, "everyone": list(works), "forced_file": str(forced_file)}
     batches = [_batch(points, common) for points in _batched(list(works.values()))]
     arguments = {
         "points": rows,
@@ -71,18 +50,21 @@ def sweep_jobs(loaded: LoadedStudy, stages: Mapping[str, Stage]) -> Job:
     settings = {
         key: value
         for file in _wanted(sweep.until)
-        for job in base.maker_of(file).lineage().values()
-        for key, value in job.settings.items()
+        for key, value in base.maker_of(file).all_settings().items()
     } | {"sweep": sweep.dump()}
     fingerprint = scripts.digest([arguments, settings, scripts.code_digest("gather_sweep")])
     return Job("gather_sweep", {}, ["sweep.nc"], fingerprint, {"batches": batches}, settings, arguments)
 
 
-def batch_demand(batch: Job, cores: int, memory_mb: int | None) -> Demand:
-    """A batch solves as many points at once as the cores and the memory allow. On a cluster `memory_mb` is None."""
+def batch_demand(batch: Job, cores: int | None, memory_mb: int | None, submitted: bool) -> Demand:
+    """A batch solves as many points at once as the cores and the memory allow."""
     each = [point.demand() for point in batch.arguments["points"]]
     threads, memory = max(d.threads for d in each), max(d.memory_mb for d in each)
-    workers = max(1, min(len(each), cores, memory_mb // memory if memory_mb else _MOST_WORKERS))
+    workers = min(len(each), cores or _MOST_WORKERS)
+    if submitted:
+        workers = min(workers, _MOST_WORKERS)
+    if memory_mb:
+        workers = max(1, min(workers, memory_mb // memory))
     seconds = sum(d.seconds for d in each) / workers
     return Demand(threads if len(each) == 1 else workers, workers * memory, seconds)
 
@@ -117,7 +99,8 @@ def _batched(points: list[PointWork]) -> Iterator[list[PointWork]]:
 
 def _batch(points: list[PointWork], common: Mapping[str, object]) -> Job:
     name = scripts.digest([point.name for point in points])
-    arguments = {"points": points, "scripts": {job.name for point in points for job in point.jobs}, **common}
+    names = sorted({job.name for point in points for job in point.jobs})
+    arguments = {"points": points, "scripts": names, **common}
     return Job(
         "solve_points", {"batch": name}, [record_of(f"solve_points_{name}")], name, arguments=arguments
     )

@@ -1,10 +1,12 @@
 """Tasks side by side in forked processes, where a crash costs only the task that was running."""
 
 from collections.abc import Callable, Iterator, Sequence
-from multiprocessing.connection import Connection, wait
+from contextlib import suppress
+from multiprocessing import get_context
+from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, TypeVar
 
-from rmm_workflow.jobs.launcher import death, fork
+from rmm_workflow.jobs.endings import death
 
 _Task = TypeVar("_Task")
 
@@ -27,7 +29,7 @@ def side_by_side(
 
     while waiting or busy:
         while waiting and len(busy) < workers:
-            assign(*fork(serve, *busy))
+            assign(*_fork(serve, *busy))
         connection: Any = wait(list(busy))[0]
         process, index = busy.pop(connection)
         try:
@@ -41,3 +43,19 @@ def side_by_side(
             connection.close()
             process.join()
         yield tasks[index], cause
+
+
+def _fork(work: Callable[[Connection], None], *others: Connection) -> tuple[Any, Connection]:
+    """A child at the far end of the returned connection. It closes `others`, whose ends are the parent's."""
+    near, far = Pipe()
+
+    def child() -> None:
+        for connection in (near, *others):
+            connection.close()
+        with suppress(EOFError, ConnectionError):
+            work(far)
+
+    process = get_context("fork").Process(target=child)
+    process.start()
+    far.close()
+    return process, near

@@ -3,10 +3,22 @@ rule choose_micro:
     input:
         meshes=PLAN.path("window_meshes.nc"),
         macro=PLAN.path("macro.nc"),
+        due=PLAN.trigger("choose_micro"),
     output:
         PLAN.path("cache/choices.nc"),
-    run:
-        PLAN.run(rule, wildcards, threads)
+    log:
+        PLAN.path("logs/choose_micro.log"),
+    conda:
+        PLAN.conda
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        settings=PLAN.settings("beta", "loewner_windows", "beta_windows", "tolerance"),
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"
 
 
 rule solve_cluster:
@@ -14,10 +26,23 @@ rule solve_cluster:
     input:
         mesh=PLAN.path("mesh.nc"),
         macro=PLAN.path("macro.nc"),
+        due=PLAN.trigger("solve_cluster"),
     output:
         PLAN.path("cache/cluster_{sizes}.nc"),
-    run:
-        PLAN.run(rule, wildcards, threads)
+    log:
+        PLAN.path("logs/solve_cluster_{sizes}.log"),
+    conda:
+        PLAN.conda
+    threads: PLAN.threads
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        settings=PLAN.settings("tolerance"),
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"
 
 
 rule gather_micro:
@@ -25,8 +50,19 @@ rule gather_micro:
     input:
         choices=PLAN.path("cache/choices.nc"),
         clusters=PLAN.by_size("cache/cluster_{sizes}.nc"),
+        due=PLAN.trigger("gather_micro"),
     output:
         PLAN.path("micro.nc"),
+    log:
+        PLAN.path("logs/gather_micro.log"),
     localrule: True
-    run:
-        PLAN.run(rule, wildcards, threads)
+    conda:
+        PLAN.conda
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"

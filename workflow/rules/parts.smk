@@ -3,11 +3,32 @@ rule identify_material:
     input:
         mesh=PLAN.path("mesh.nc"),
         macro=PLAN.path("macro.nc"),
+        due=PLAN.trigger("identify_material"),
     output:
         PLAN.path("material.nc"),
+    log:
+        PLAN.path("logs/identify_material.log"),
     priority: 20
-    run:
-        PLAN.run(rule, wildcards, threads)
+    conda:
+        PLAN.conda
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        settings=PLAN.settings(
+            "sizes",
+            "aspect",
+            "experiments",
+            "measurements",
+            "measured_parts",
+            "uncertainty",
+            "starts",
+            "tolerance",
+        ),
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"
 
 
 if PLAN.study.parts:
@@ -17,11 +38,24 @@ if PLAN.study.parts:
         input:
             mesh=PLAN.path("mesh.nc"),
             macro=PLAN.path("macro.nc"),
+            due=PLAN.trigger("solve_part"),
         output:
             PLAN.path("cache/part_{part}_{scale}.nc"),
+        log:
+            PLAN.path("logs/solve_part_{part}_{scale}.log"),
         priority: 5
-        run:
-            PLAN.run(rule, wildcards, threads)
+        conda:
+            PLAN.conda
+        threads: PLAN.threads
+        resources:
+            mem_mb=PLAN.memory_mb,
+            runtime=PLAN.minutes,
+        params:
+            settings=PLAN.settings("part", "plane", "tolerance"),
+            python=PLAN.python,
+            job=PLAN.job_file,
+        shell:
+            "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"
 
     rule compare_parts:
         """The user's parts as continua, beside the resolved ones."""
@@ -30,7 +64,19 @@ if PLAN.study.parts:
             macro=PLAN.path("macro.nc"),
             material=PLAN.path("material.nc"),
             resolved=PLAN.by_part("cache/part_{part}_{scale}.nc"),
+            due=PLAN.trigger("compare_parts"),
         output:
             PLAN.path("parts.nc"),
-        run:
-            PLAN.run(rule, wildcards, threads)
+        log:
+            PLAN.path("logs/compare_parts.log"),
+        conda:
+            PLAN.conda
+        resources:
+            mem_mb=PLAN.memory_mb,
+            runtime=PLAN.minutes,
+        params:
+            settings=PLAN.settings("parts", "tolerance"),
+            python=PLAN.python,
+            job=PLAN.job_file,
+        shell:
+            "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"

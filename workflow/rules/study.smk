@@ -24,7 +24,14 @@ if PLAN.study.sweep:
     include: "sweep.smk"
 
 
-PLAN.complete_rules()
+PLAN.read(rules)
+
+
+include: "targets.smk"
+
+
+onstart:
+    PLAN.start()
 
 
 onsuccess:

@@ -4,10 +4,22 @@ rule validate_model:
         macro=PLAN.path("macro.nc"),
         calibration=PLAN.path("calibration.nc"),
         specimens=PLAN.by_size("cache/specimen_{sizes}.nc"),
+        due=PLAN.trigger("validate_model"),
     output:
         PLAN.path("validation.nc"),
-    run:
-        PLAN.run(rule, wildcards, threads)
+    log:
+        PLAN.path("logs/validate_model.log"),
+    conda:
+        PLAN.conda
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        settings=PLAN.settings("aspect", "scaling", "tolerance"),
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"
 
 
 rule recover_resolved_fields:
@@ -15,10 +27,22 @@ rule recover_resolved_fields:
     input:
         mesh=PLAN.path("mesh.nc"),
         macro=PLAN.path("macro.nc"),
+        due=PLAN.trigger("recover_resolved_fields"),
     output:
         PLAN.path("resolved_fields.nc"),
-    run:
-        PLAN.run(rule, wildcards, threads)
+    log:
+        PLAN.path("logs/recover_resolved_fields.log"),
+    conda:
+        PLAN.conda
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        settings=PLAN.settings("n", "aspect"),
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"
 
 
 rule recover_continuum_fields:
@@ -27,7 +51,19 @@ rule recover_continuum_fields:
         macro=PLAN.path("macro.nc"),
         calibration=PLAN.path("calibration.nc"),
         resolved_fields=PLAN.path("resolved_fields.nc"),
+        due=PLAN.trigger("recover_continuum_fields"),
     output:
         PLAN.path("continuum_fields.nc"),
-    run:
-        PLAN.run(rule, wildcards, threads)
+    log:
+        PLAN.path("logs/recover_continuum_fields.log"),
+    conda:
+        PLAN.conda
+    resources:
+        mem_mb=PLAN.memory_mb,
+        runtime=PLAN.minutes,
+    params:
+        settings=PLAN.settings("scaling", "tolerance"),
+        python=PLAN.python,
+        job=PLAN.job_file,
+    shell:
+        "{params.python} -P -m rmm_workflow.jobs {params.job:q} --threads {threads} --mem-mb {resources.mem_mb} --log {log:q}"

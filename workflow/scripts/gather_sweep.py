@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm_workflow.jobs.sweep_plan import LOST
+from rmm_workflow.jobs.points import LOST
 from rmm_workflow.storage.store import warnings_of
 from rmm_workflow.storage.sweeps import load_point
 from rmm_workflow.storage.variables import labels, variable

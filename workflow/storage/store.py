@@ -3,6 +3,7 @@
 Files pass through memory, so HDF5 never opens or locks one on a shared file system.
 """
 
+import hashlib
 import io
 import json
 import platform
@@ -29,6 +30,8 @@ _LIBRARIES = [
     "h5py",
     "snakemake",
 ]
+_MOST_REMEMBERED_BYTES = 20e6
+_remembered: dict[bytes, xr.Dataset] = {}
 
 
 def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attributes: str) -> None:
@@ -39,6 +42,8 @@ def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attribu
         warnings=json.dumps(warnings_of(dataset)),
         **attributes,
     )
+    if isinstance(failures := dataset.attrs.get("failures"), list):
+        dataset.attrs["failures"] = json.dumps(failures)
     # Checksums turn a flipped bit into an error in place of a wrong number.
     encoding = {
         name: {"fletcher32": True} | ({"zlib": True, "complevel": 1} if variable.size > 10_000 else {})
@@ -50,7 +55,9 @@ def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attribu
 
 def load(path: Path) -> xr.Dataset:
     try:
-        dataset = xr.load_dataset(io.BytesIO(path.read_bytes()), engine="h5netcdf")
+        content = path.read_bytes()
+        known = _remembered.get(hashlib.sha256(content).digest())
+        dataset = _parse(content) if known is None else known.copy(deep=True)
         stored = int(dataset.attrs["format_version"])
     except FileNotFoundError as error:
         raise ResultError(f"{path} is missing. Run snakemake to compute it.") from error
@@ -61,6 +68,18 @@ def load(path: Path) -> xr.Dataset:
             f"{path} has format {stored}, but this release reads up to {FORMAT_VERSION}. Upgrade rmm."
         )
     return dataset
+
+
+def remember(path: Path) -> None:
+    """Parse a file once for all the processes that are forked from this one: a study's results take a second."""
+    if path.stat().st_size < _MOST_REMEMBERED_BYTES:
+        content = path.read_bytes()
+        if (key := hashlib.sha256(content).digest()) not in _remembered:
+            _remembered[key] = _parse(content)
+
+
+def _parse(content: bytes) -> xr.Dataset:
+    return xr.load_dataset(io.BytesIO(content), engine="h5netcdf")
 
 
 def warm_up() -> None:
@@ -75,8 +94,8 @@ def _versions() -> str:
 
 
 def warnings_of(*datasets: xr.Dataset) -> list[str]:
-    """A script leaves its warnings as a list; on disk they are JSON."""
-    lists = (dataset.attrs.get("warnings", []) for dataset in datasets)
+    """A script leaves its warnings as a list; on disk they are JSON. Its failures count among them."""
+    lists = (dataset.attrs.get(kind, []) for dataset in datasets for kind in ("warnings", "failures"))
     return list(
         dict.fromkeys(
             text for each in lists for text in (json.loads(each) if isinstance(each, str) else each)

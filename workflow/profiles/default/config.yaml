@@ -4,3 +4,8 @@ cores: all
 rerun-incomplete: true
 # The few jobs need no linear program to be scheduled well.
 scheduler: greedy
+# A failed job costs only those that need it.
+keep-going: true
+# Snakemake's locks outlive a kill. Each run holds a lock on its own study, which does not.
+nolock: true
+quiet: host
