@@ -116,6 +116,9 @@ class PartSection(Section):
     forces: Annotated[list[ForceSection], OneOrMany] = Field(
         [], max_length=100, description="Where forces act."
     )
+    export: bool | None = Field(
+        None, description="`true` writes decks for Abaqus and CalculiX; see docs/export.md."
+    )
 
     def build(self, width: float, height: float) -> "Part":
         """The part at scale 1, for a cell of this size in metres."""
