@@ -23,10 +23,14 @@ SIDES = np.array([[0, 1], [1, 2], [3, 2], [0, 3]])
 
 
 class Element:
-    """One component of u and its row of Q: corners first, then each side's u and Q, then the inner ones."""
+    """One component of u and its row of Q: corners first, then each side's u and Q, then the inner ones.
 
-    def __init__(self, order: int) -> None:
-        self.order, bubbles, degrees = order, range(2, order + 1), range(order)
+    A `classical` one has no Q, so that P = ∇u.
+    """
+
+    def __init__(self, order: int, classical: bool) -> None:
+        self.order, self.classical = order, classical
+        bubbles, degrees = range(2, order + 1), range(0 if classical else order)
         functions = [("u", *corner) for corner in CORNERS]
         for along, end in (("x", 0), ("y", 1), ("x", 1), ("y", 0)):
             side = [*product("u", bubbles), *product(along, degrees)]
@@ -39,7 +43,7 @@ class Element:
         #: Which functions belong to u.
         self.lagrange = self._kinds == "u"
         #: The signs that a side's functions take when it is reversed.
-        self.reversal = (-1.0) ** np.array([*bubbles, *range(1, order + 1)])
+        self.reversal = (-1.0) ** np.array([*bubbles, *(degree + 1 for degree in degrees)])
 
         abscissae, weights = legendre.leggauss(order + 1)
         #: Gauss's rule on a side, and on the square.
@@ -62,10 +66,10 @@ class Element:
 
 
 @cache
-def element_of(order: int) -> Element:
+def element_of(order: int, classical: bool = False) -> Element:
     if order not in ORDERS:
         raise InputError(f"the order must be a whole number from {ORDERS[0]} to {ORDERS[-1]}, not {order!r}")
-    return Element(int(order))
+    return Element(int(order), classical)
 
 
 def polynomials(order: int, t: Array) -> tuple[Array, Array, Array]:

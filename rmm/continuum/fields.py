@@ -27,7 +27,7 @@ class ContinuumFields:
 
 
 def nodal_fields(
-    space: Space, unknowns: Array, material: Material, pieces: int | None = None, longest: float = np.inf
+    space: Space, unknowns: Array, moduli: Array, pieces: int | None = None, longest: float = np.inf
 ) -> ContinuumFields:
     """One solution on nine-node quadrilaterals, none of whose sides exceeds `longest`.
 
@@ -40,17 +40,16 @@ def nodal_fields(
         values = np.concatenate(space.fields(unknowns, nodes.reshape(-1, 2).T), axis=2)
         parts.append(values[(cuts == counts).all(axis=1)].reshape(-1, 9, values.shape[2]))
     points, displacement, strains = np.split(np.concatenate(parts), [2, 4], axis=2)
-    stresses = strains @ material.moduli
+    stresses = strains @ moduli
     # The force stress is conjugate to ∇u − P = −Q; the others to P.
-    return ContinuumFields(
-        points, displacement, -stresses[..., SYM_Q], stresses[..., SYM_P], stresses[..., CURL]
-    )
+    stress = stresses[..., SYM_P] if space.element.classical else -stresses[..., SYM_Q]
+    return ContinuumFields(points, displacement, stress, stresses[..., SYM_P], stresses[..., CURL])
 
 
 def continuum_fields(beam: ContinuumBeam, material: Material) -> ContinuumFields:
     """Under `rotation` with κ = 1, a unit `moment`, `shear` with a = 1, or a unit force on the `cantilever`."""
     space, unknowns = beam.problem.space, beam.problem.solve(material.moduli).unknowns[0]
-    return nodal_fields(space, unknowns, material, longest=max(beam.length, 1) / 16)
+    return nodal_fields(space, unknowns, material.moduli, longest=max(beam.length, 1) / 16)
 
 
 def cosserat_fields(

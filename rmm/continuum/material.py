@@ -14,6 +14,11 @@ from rmm.tensors.voigt import elastic_tensor, is_above, shear_modulus
 
 # Where each part stands among the nine generalised strains (sym Q, sym P, skew Q, Curl Q).
 SYM_Q, SYM_P, SKEW, CURL = slice(0, 3), slice(3, 6), 6, slice(7, 9)
+ENERGY_DENSITY = (
+    "2W = sym(∇u − P)·C_e·sym(∇u − P) + sym P·C_micro·sym P + 2·mu_c·|skew(∇u − P)|² "
+    "+ curvature_x·(∂P12/∂x − ∂P11/∂y)² + curvature_y·(∂P22/∂x − ∂P21/∂y)², "
+    "in Voigt order (11, 22, 12) with engineering shear."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,11 @@ class Material:
         """g for each row of P."""
         return np.full(2, self.curvature, dtype=float)
 
+    @property
+    def is_classical(self) -> bool:
+        """Without a curvature term P relaxes freely, which leaves ordinary elasticity with C_macro."""
+        return not self.curvatures.any()
+
     @cached_property
     def moduli(self) -> Array:
         """The 9 × 9 matrix of 2W."""
@@ -48,6 +58,13 @@ class Material:
         D[SKEW, SKEW] = self.mu_c
         D[CURL, CURL] = np.diag(self.curvatures)
         return D
+
+
+def classical_moduli(C: Array) -> Array:
+    """The 9 × 9 matrix of ordinary elasticity, for elements without Q."""
+    D = np.zeros((9, 9))
+    D[SYM_P, SYM_P] = C
+    return D
 
 
 def admits(C_micro: Array, C_macro: Array) -> bool:

@@ -7,12 +7,20 @@ import numpy as np
 import skfem
 
 from rmm.continuum.quadtree import SQUARE, coarsened
+from rmm.errors import SolveError
 from rmm.geometry.footprint import Footprint, Piece
 from rmm.tensors import Array, Indices, Mask
 
 _SHRINK = 0.18
 # Beyond this many rectangles, the lines through a part's corners are too many to run through all of it.
 _FEW_RECTANGLES = 800
+MANY_ELEMENTS = 2000
+# The limit of elements·order³, which stands for about 2 GB.
+_MOST_WORK = 400_000
+
+
+class TooManyCorners(SolveError):
+    """The mesh of a level would take too long to solve."""
 
 
 class PartGrid:
@@ -51,6 +59,17 @@ class PartGrid:
 
     def elements(self, layers: int) -> int:
         return len(self._quads) + 2 * layers * int(np.isin(self._quads, np.concatenate(self._singular)).sum())
+
+    def affordable_mesh(self, layers: int, order: int) -> skfem.MeshQuad:
+        """Rings are rationed alike on all levels, so that a finer level never has fewer."""
+        spare, per_layer = MANY_ELEMENTS - self.elements(0), self.elements(1) - self.elements(0)
+        layers = int(np.clip(spare // per_layer, 0, layers))
+        if self.elements(layers) > (most := _MOST_WORK // order**3):
+            raise TooManyCorners(
+                f"its outline has so many steps that the continuum needs {self.elements(layers):,} elements, "
+                f"above the limit of {most:,}; use fewer holes and slanted sides"
+            )
+        return self.mesh(layers)
 
     def mesh(self, layers: int) -> skfem.MeshQuad:
         """With this many rings of ever smaller elements around each singular point."""

@@ -1,122 +1,82 @@
-"""A part as a continuum.
-
-The row of P normal to the boundary is coupled everywhere, n·Q·τ = 0, and the tangential row, τ·Q·τ = 0,
-wherever a grip prescribes the tangential displacement.
-"""
+"""A part as a continuum."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from rmm.continuum.experiment import Experiment
-from rmm.continuum.fields import ContinuumFields, nodal_fields
-from rmm.continuum.material import SYM_P, Material, classical_material
-from rmm.continuum.part_grids import PartGrid
-from rmm.continuum.problem import Problem
+from rmm.continuum.experiment import Response
+from rmm.continuum.fields import ContinuumFields
+from rmm.continuum.material import SYM_P, Material, classical_moduli
+from rmm.continuum.part_grids import MANY_ELEMENTS, PartGrid, TooManyCorners
+from rmm.continuum.part_problem import PartProblem, PartSolution
+from rmm.continuum.reduced import ReducedProblem
 from rmm.continuum.space import Space
-from rmm.errors import SolveError
-from rmm.geometry.footprint import CLOSE, Piece
 from rmm.geometry.part import Part
-from rmm.tensors import Array, Indices
+from rmm.tensors import Array
 
-ENERGY_DENSITY = (
-    "2W = sym(∇u − P)·C_e·sym(∇u − P) + sym P·C_micro·sym P + 2·mu_c·|skew(∇u − P)|² "
-    "+ curvature_x·(∂P12/∂x − ∂P11/∂y)² + curvature_y·(∂P22/∂x − ∂P21/∂y)², "
-    "in Voigt order (11, 22, 12) with engineering shear."
-)
-COUPLING_RULE = (
-    "With the boundary's normal n and tangent τ: n·(P − ∇u)·τ = 0 on the whole boundary, "
-    "and τ·(P − ∇u)·τ = 0 wherever the tangential displacement is prescribed."
-)
-_FINEST, _MANY_ELEMENTS = 3, 2000
-# The limit of elements·order³, which stands for about 2 GB.
-_MOST_WORK = 400_000
+_FINEST = 3
 
 
-class TooManyCorners(SolveError):
-    """The mesh of a level would take too long to solve."""
-
-
-class ContinuumPart(Experiment):
+class ContinuumPart:
     """A part on one mesh, with lengths in cell heights; `width` is the cell's. Its ratio is that of its stiffness.
 
     Level −1 has order 2; each further one raises the order and grades the mesh more.
     """
 
     def __init__(self, part: Part, width: float = 1.0, stagger: bool = False, level: int = 1) -> None:
-        stretches = part.stretches(stagger)
-        space = _space(PartGrid(part.footprint(stagger), stretches, width, 0.5 * 2.0**-level), level)
-        boundary = space.mesh.boundary_facets()
-        ends = space.mesh.p.T[space.mesh.facets.T[boundary]] / [width, 1]
-        tangents = np.ptp(ends, axis=1).argmax(axis=1)
-        members = [_within(ends.mean(axis=1), pieces) for pieces in stretches]
+        self._part, self._width, self._stretches = part, width, part.stretches(stagger)
+        grid = PartGrid(part.footprint(stagger), self._stretches, width, 0.5 * 2.0**-level)
+        self._order = level + 3
+        self.mesh = grid.affordable_mesh(level + 2, self._order)
+        self._forms: dict[bytes, Array] = {}
+        # Under forces, a stiffer part stores less.
+        self._exponent = -1 if any(any(each.force) for each in part.forces) else 1
 
-        fixed, prescribed = np.zeros(space.size, dtype=bool), np.zeros(space.size)
-        for row in (0, 1):
-            fixed[space.coupling_unknowns(boundary[tangents != row], row)] = True
-        # Row (grip, component) sums the forces on that grip's vertices.
-        self._gripped = np.zeros((len(part.grips), 2, space.size), dtype=bool)
-        for number, (grip, member) in enumerate(zip(part.grips, members, strict=False)):
-            for component, value in enumerate(grip.u):
-                if value is not None:
-                    vertices = space.vertex_unknowns(space.mesh.facets[:, boundary[member]], component)
-                    prescribed[vertices], self._gripped[number, component, vertices] = value, True
-                    fixed[space.displacement_unknowns(boundary[member], component)] = True
-                    fixed[space.coupling_unknowns(boundary[member], component)] = True
+    def solve(self, material: Material, fields: bool = False) -> PartSolution:
+        problem, moduli = self._posed(material)
+        return problem.answer(moduli, fields)
 
-        self._means = np.reshape(
-            [_mean_over(space, boundary[member]) for member in members[len(part.grips) :]],
-            (-1, 2, space.size),
-        )
-        forces = np.tensordot(np.reshape([each.force for each in part.forces], (-1, 2)), self._means)
-        super().__init__(Problem(space, fixed, prescribed[None], forces[None]))
-        self._classical: dict[bytes, Array] = {}
-        self._exponent = -1 if forces.any() else 1
+    def respond(self, material: Material, estimate: bool = False) -> Response:
+        """Against ordinary elasticity on the same mesh, which cancels most of the error from singular points.
 
-    def solve(self, material: Material, fields: bool = False) -> "PartSolution":
-        """The solution on this mesh alone, whose error is not known."""
-        space, solution = self.problem.space, self.problem.solve(material.moduli)
-        u, forces = solution.unknowns[0], self.problem.forces[0]
-        supporting = space.internal_forces(solution.stresses)[0] - forces
-        shares = supporting / np.maximum(self._gripped.sum(axis=(0, 1)), 1)
-        return PartSolution(
-            float(solution.potentials[0, 0] / 2 + forces @ u),
-            np.inf,
-            np.einsum("gcu,u->gc", self._gripped, shares),
-            self._means @ u,
-            space.mesh.nelements,
-            nodal_fields(space, u, material) if fields else None,
+        With `estimate`, use the remembered solutions alone and skip the check of their accuracy.
+        """
+        potentials, sensitivities = self._reduced.solve(material.moduli, estimate)
+        classical = np.vdot(self.classical_form(material.C_macro), material.C_macro)
+        return Response(
+            (np.abs(potentials[0]) / classical) ** self._exponent,
+            self._exponent * sensitivities()[0] / potentials[0, 0],
         )
 
     def classical_form(self, C_macro: Array) -> Array:
         """∫ ε ⊗ ε dA of ordinary elasticity. Its product with C_macro, or a tensor near it, is twice the energy."""
-        if (key := C_macro.tobytes()) not in self._classical:
-            strains = self.problem.solve(classical_material(C_macro).moduli).strains[0, SYM_P]
-            self._classical[key] = strains @ strains.T
-        return self._classical[key]
+        if (key := C_macro.tobytes()) not in self._forms:
+            strains = self._classical.solve(classical_moduli(C_macro)).strains[0, SYM_P]
+            self._forms[key] = strains @ strains.T
+        return self._forms[key]
 
-    def _ratios(self, potentials: Array, C_macro: Array) -> Array:
-        """Against ordinary elasticity on the same mesh, which cancels most of the error from singular points."""
-        return (np.abs(potentials[0]) / np.vdot(self.classical_form(C_macro), C_macro)) ** self._exponent
+    def _posed(self, material: Material) -> tuple[PartProblem, Array]:
+        if material.is_classical:
+            return self._classical, classical_moduli(material.C_macro)
+        return self._micromorphic, material.moduli
 
-    def _gradients(self, potentials: Array, sensitivities: Array) -> Array:
-        return self._exponent * sensitivities[0] / potentials[0, 0]
+    def _problem(self, classical: bool) -> PartProblem:
+        space = Space(self.mesh, self._order, classical)
+        return PartProblem(self._part, self._stretches, space, self._width)
 
+    @cached_property
+    def _classical(self) -> PartProblem:
+        return self._problem(classical=True)
 
-@dataclass(frozen=True, eq=False)
-class PartSolution:
-    """Per thickness: the stored `energy` with its estimated `error`, and the force of each grip on the part.
+    @cached_property
+    def _micromorphic(self) -> PartProblem:
+        return self._problem(classical=False)
 
-    `displacements` holds the mean over each loaded stretch.
-    """
-
-    energy: float
-    error: float
-    reactions: Array
-    displacements: Array
-    elements: int
-    fields: ContinuumFields | None
+    @cached_property
+    def _reduced(self) -> ReducedProblem:
+        return ReducedProblem(self._micromorphic)
 
 
 def solve_continuum(
@@ -136,7 +96,7 @@ def solve_continuum(
 
     fine = solve(0)
     # On a large mesh the cruder level below may already show that this one is enough.
-    if fine.elements > _MANY_ELEMENTS:
+    if fine.elements > MANY_ELEMENTS:
         fine = replace(fine, error=abs(solve(-1).energy - fine.energy))
     with suppress(TooManyCorners):
         for level in range(1, _FINEST + 1):
@@ -154,30 +114,3 @@ def _enlarged(fields: ContinuumFields, edge: float) -> ContinuumFields:
         stress=fields.stress / edge,
         micro_stress=fields.micro_stress / edge,
     )
-
-
-def _space(grid: PartGrid, level: int) -> Space:
-    """Rings are rationed alike on all levels, so that a finer level never has fewer."""
-    order, spare = level + 3, _MANY_ELEMENTS - grid.elements(0)
-    layers = int(np.clip(spare // (grid.elements(1) - grid.elements(0)), 0, level + 2))
-    if grid.elements(layers) > (most := _MOST_WORK // order**3):
-        raise TooManyCorners(
-            f"its outline has so many steps that the continuum needs {grid.elements(layers):,} elements, "
-            f"above the limit of {most:,}; use fewer holes and slanted sides"
-        )
-    return Space(grid.mesh(layers), order)
-
-
-def _within(points: Array, pieces: list[Piece]) -> Array:
-    starts, ends = np.swapaxes(pieces, 0, 1)[:, :, None]
-    return ((points > starts - CLOSE / 1e3) & (points < ends + CLOSE / 1e3)).all(axis=2).any(axis=0)
-
-
-def _mean_over(space: Space, facets: Indices) -> Array:
-    """The forces of a unit load along x and along y, whose products with the unknowns are the mean of u."""
-    length = np.ptp(space.mesh.p[:, space.mesh.facets[:, facets]], axis=1).sum()
-    along_x, along_y = (
-        space.traction(facets, lambda x, y: (1, 0)),
-        space.traction(facets, lambda x, y: (0, 1)),
-    )
-    return np.array([along_x, along_y]) / length

@@ -56,7 +56,7 @@ class Problem:
             np.ptp(space.mesh.p, axis=1) if extents is None else extents
         )
         skew = np.abs(space.constant_skew())
-        held = skew[fixed | (self.springs > 0)].max(initial=0) > 1e-9 * skew.max()
+        held = skew[fixed | (self.springs > 0)].max(initial=0) >= 1e-9 * skew.max()
         self._loose_skew = None if held else int(skew.argmax())
         self._free, self._free_forces, self._cholesky = ~fixed, forces * ~fixed, Cholesky(space, fixed)
 

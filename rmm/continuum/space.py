@@ -18,8 +18,8 @@ class Space:
     Only those of u on the vertices are values; `interpolate` gives the others. Fields are functions of (x, y).
     """
 
-    def __init__(self, mesh: skfem.MeshQuad, order: int = 2) -> None:
-        self.mesh, self.element = mesh, element_of(order)
+    def __init__(self, mesh: skfem.MeshQuad, order: int = 2, classical: bool = False) -> None:
+        self.mesh, self.element = mesh, element_of(order, classical)
         self.order, count = self.element.order, mesh.t.shape[1]
         self.corners: Array = mesh.p.T[mesh.t.T]
         self.element_strains = ElementStrains(self.element, self.corners)
@@ -111,7 +111,8 @@ class Space:
         """The edge unknowns of Q = [[0, 1], [−1, 0]]."""
         values, facets = np.zeros(self.size), np.arange(len(self._on_facets))
         dx, dy = self._tangents(facets)
-        values[self.coupling_unknowns(facets, 0)[0]], values[self.coupling_unknowns(facets, 1)[0]] = dy, -dx
+        values[self.coupling_unknowns(facets, 0)[:1]] = dy
+        values[self.coupling_unknowns(facets, 1)[:1]] = -dx
         return values
 
     def fields(self, solution: Array, at: Array | None = None) -> tuple[Array, Array, Array]:

@@ -29,7 +29,7 @@ _VOIGT_SWAP, _STRAIN_SWAP = np.ix_(*[[1, 0, 2]] * 2), np.ix_(*[[1, 0, 2, 4, 3, 5
 class _Solve:
     """An experiment whose unit of length is `cells` cell heights, with x and y exchanged if `upright`."""
 
-    experiment: Experiment
+    experiment: Experiment | ContinuumPart
     n: float
     cells: float
     upright: bool = False

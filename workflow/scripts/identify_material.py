@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rmm.continuum.material import relative_length
-from rmm.continuum.parts import COUPLING_RULE, ENERGY_DENSITY
+from rmm.continuum.material import ENERGY_DENSITY, relative_length
+from rmm.continuum.part_problem import COUPLING_RULE
 from rmm.geometry.standard_parts import FITTED_SIZES
 from rmm.identification import material as kernel
 from rmm.identification.material import LARGEST_SIZE, PartMaterial
