@@ -1,7 +1,8 @@
 """What all specimens of the continuum have in common."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from rmm.continuum.material import Material
 from rmm.continuum.mirrors import MirroredProblem
@@ -12,10 +13,14 @@ from rmm.tensors import Array
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Stiffness ratios, and the derivatives of their logarithms by the 9 × 9 moduli."""
+    """Stiffness ratios, and the derivatives of their logarithms by the 9 × 9 moduli.
+
+    `zone_gradients` are the derivatives by the logarithms of each zone's three factors.
+    """
 
     ratios: Array
     gradients: Array
+    zone_gradients: Mapping[str, Array] = field(default_factory=dict)
 
 
 class Experiment(ABC):

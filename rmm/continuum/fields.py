@@ -35,12 +35,13 @@ def nodal_fields(
     """
     sides = np.linalg.norm(space.corners[:, [1, 3]] - space.corners[:, :1], axis=2)
     cuts, parts = np.maximum(np.ceil(sides / longest), pieces or (space.order + 1) // 2).astype(int), []
+    scales = space.scales[:, None]
     for counts in np.unique(cuts, axis=0):
         nodes = (np.indices(counts).reshape(2, -1).T[:, None] + skfem.ElementQuad2.doflocs) / counts
-        values = np.concatenate(space.fields(unknowns, nodes.reshape(-1, 2).T), axis=2)
+        points, displacement, strains = space.fields(unknowns, nodes.reshape(-1, 2).T)
+        values = np.concatenate([points, displacement, (strains * scales) @ moduli * scales], axis=2)
         parts.append(values[(cuts == counts).all(axis=1)].reshape(-1, 9, values.shape[2]))
-    points, displacement, strains = np.split(np.concatenate(parts), [2, 4], axis=2)
-    stresses = strains @ moduli
+    points, displacement, stresses = np.split(np.concatenate(parts), [2, 4], axis=2)
     # The force stress is conjugate to ∇u − P = −Q; the others to P.
     stress = stresses[..., SYM_P] if space.element.classical else -stresses[..., SYM_Q]
     return ContinuumFields(points, displacement, stress, stresses[..., SYM_P], stresses[..., CURL])

@@ -8,7 +8,8 @@ import skfem
 
 from rmm.continuum.quadtree import SQUARE, coarsened
 from rmm.errors import SolveError
-from rmm.geometry.footprint import Footprint, Piece
+from rmm.geometry.footprint import CLOSE, Footprint, Piece
+from rmm.geometry.zones import Zone
 from rmm.tensors import Array, Indices, Mask
 
 _SHRINK = 0.18
@@ -27,18 +28,31 @@ class PartGrid:
     """Rectangles between the lines through all corners and ends of stretches, `first` thick beside each line.
 
     A part with many corners, such as the steps of a slanted side, keeps those lines near its boundary alone.
+    No element crosses the border of one of the `zones`.
     """
 
     def __init__(
-        self, footprint: Footprint, stretches: Sequence[list[Piece]], width: float, first: float
+        self,
+        footprint: Footprint,
+        stretches: Sequence[list[Piece]],
+        width: float,
+        first: float,
+        zones: Sequence[Zone] = (),
     ) -> None:
         self._units = np.array([width, 1.0])
         ends = np.reshape([piece for pieces in stretches for piece in pieces], (-1, 2))
         corners, reentrant = _corners(footprint)
         keys = [np.unique(column) for column in np.vstack([corners, ends]).T]
 
+        boxes = np.reshape([zone.box for zone in zones], (-1, 2, 2))
+        # Zones are measured in cells, and so are the first elements then, or slivers would lie between them.
+        units = np.ones(2) if zones else self._units
+
         def grid(first: float, growth: float) -> tuple[Array, Array, Mask]:
-            x, y = (_graded(key, first / unit, growth) for key, unit in zip(keys, self._units, strict=True))
+            x, y = (
+                _with_borders(_graded(keys[axis], first / units[axis], growth), boxes[..., axis])
+                for axis in (0, 1)
+            )
             columns, rows = (
                 (np.floor((line[1:] + line[:-1]) / 2 / size) - start).astype(np.intp)
                 for line, size, start in zip((x, y), footprint.size, footprint.first, strict=True)
@@ -47,8 +61,10 @@ class PartGrid:
 
         # The choice must not depend on `first`, or two levels would not be comparable.
         few = grid(0.25, 4)[2].sum() <= _FEW_RECTANGLES
-        x, y, inside = grid(first, 4) if few else grid(0.5 * max(width, 1), 2.5)
-        places: Array = np.argwhere(inside)[:, None] + SQUARE if few else coarsened(inside)
+        x, y, inside = grid(first, 4) if few else grid(0.5 * max(units), 2.5)
+        places: Array = (
+            np.argwhere(inside)[:, None] + SQUARE if few else coarsened(inside, _covered(x, y, boxes))
+        )
         used, quads = np.unique(places @ [len(y), 1], return_inverse=True)
         self._quads, self._points = quads.reshape(-1, 4), np.c_[x[used // len(y)], y[used % len(y)]]
         singular = np.unique(np.vstack([corners[reentrant], ends]), axis=0)
@@ -97,6 +113,23 @@ def _graded(keys: Array, first: float, growth: float) -> Array:
         if len(distances) and end - start > 2 * growth * distances[-1]:
             lines.append(np.array([(start + end) / 2]))
     return np.sort(np.concatenate(lines))
+
+
+def _with_borders(lines: Array, borders: Array) -> Array:
+    """The lines, and those of the borders that lie between them."""
+    borders = np.unique(borders.round(9))
+    after = np.searchsorted(lines, borders).clip(1, len(lines) - 1)
+    is_new = (borders > lines[after - 1] + CLOSE) & (borders < lines[after] - CLOSE)
+    return np.sort(np.concatenate([lines, borders[is_new]]))
+
+
+def _covered(x: Array, y: Array, boxes: Array) -> Mask:
+    """Which rectangles between the lines lie in one of the boxes (box, corner, xy)."""
+    covered = np.zeros((len(x) - 1, len(y) - 1), dtype=bool)
+    columns, rows = np.searchsorted(x, boxes[..., 0] - CLOSE), np.searchsorted(y, boxes[..., 1] - CLOSE)
+    for (left, right), (bottom, top) in zip(columns, rows, strict=True):
+        covered[left:right, bottom:top] = True
+    return covered
 
 
 def _ring(points: Array, quads: Indices, vertices: Indices) -> tuple[Array, Indices]:

@@ -1,5 +1,6 @@
 """A part as a continuum."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -13,7 +14,10 @@ from rmm.continuum.part_grids import MANY_ELEMENTS, PartGrid, TooManyCorners
 from rmm.continuum.part_problem import PartProblem, PartSolution
 from rmm.continuum.reduced import ReducedProblem
 from rmm.continuum.space import Space
+from rmm.continuum.spans import products
+from rmm.continuum.zones import ZonedMaterial, Zoning
 from rmm.geometry.part import Part
+from rmm.geometry.zones import Zone, boundary_zones
 from rmm.tensors import Array
 
 _FINEST = 3
@@ -22,32 +26,52 @@ _FINEST = 3
 class ContinuumPart:
     """A part on one mesh, with lengths in cell heights; `width` is the cell's. Its ratio is that of its stiffness.
 
-    Level −1 has order 2; each further one raises the order and grades the mesh more.
+    Level −1 has order 2; each further one raises the order and grades the mesh more. A zoned material
+    needs the part's `zones`.
     """
 
-    def __init__(self, part: Part, width: float = 1.0, stagger: bool = False, level: int = 1) -> None:
+    def __init__(
+        self,
+        part: Part,
+        width: float = 1.0,
+        stagger: bool = False,
+        level: int = 1,
+        zones: Sequence[Zone] = (),
+    ) -> None:
         self._part, self._width, self._stretches = part, width, part.stretches(stagger)
-        grid = PartGrid(part.footprint(stagger), self._stretches, width, 0.5 * 2.0**-level)
+        grid = PartGrid(part.footprint(stagger), self._stretches, width, 0.5 * 2.0**-level, zones)
         self._order = level + 3
         self.mesh = grid.affordable_mesh(level + 2, self._order)
+        centres = self.mesh.p[:, self.mesh.t].mean(axis=1).T
+        self.zoning = Zoning(zones, centres / [width, 1])
         self._forms: dict[bytes, Array] = {}
         # Under forces, a stiffer part stores less.
         self._exponent = -1 if any(any(each.force) for each in part.forces) else 1
 
-    def solve(self, material: Material, fields: bool = False) -> PartSolution:
+    def solve(self, material: Material | ZonedMaterial, fields: bool = False) -> PartSolution:
         problem, moduli = self._posed(material)
         return problem.answer(moduli, fields)
 
-    def respond(self, material: Material, estimate: bool = False) -> Response:
+    def respond(self, material: Material | ZonedMaterial, estimate: bool = False) -> Response:
         """Against ordinary elasticity on the same mesh, which cancels most of the error from singular points.
 
-        With `estimate`, use the remembered solutions alone and skip the check of their accuracy.
+        With `estimate`, a material without zones is solved in the span of remembered solutions, unchecked.
         """
-        potentials, sensitivities = self._reduced.solve(material.moduli, estimate)
+        by_zone: dict[str, Array] = {}
+        if isinstance(material, Material):
+            potentials, sensitivities = self._reduced.solve(material.moduli, estimate)
+            by_moduli = sensitivities()
+        else:
+            problem, moduli = self._posed(material)
+            solution = problem.solve(moduli)
+            potentials, by_moduli = solution.potentials, products(solution.strains, solution.strains)
+            by_zone = self.zoning.sums(solution.strains[0] * solution.stresses[0])
         classical = np.vdot(self.classical_form(material.C_macro), material.C_macro)
+        slope = self._exponent / potentials[0, 0]
         return Response(
             (np.abs(potentials[0]) / classical) ** self._exponent,
-            self._exponent * sensitivities()[0] / potentials[0, 0],
+            slope * by_moduli[0],
+            {name: slope * work for name, work in by_zone.items()},
         )
 
     def classical_form(self, C_macro: Array) -> Array:
@@ -57,13 +81,16 @@ class ContinuumPart:
             self._forms[key] = strains @ strains.T
         return self._forms[key]
 
-    def _posed(self, material: Material) -> tuple[PartProblem, Array]:
+    def _posed(self, material: Material | ZonedMaterial) -> tuple[PartProblem, Array]:
+        if isinstance(material, ZonedMaterial):
+            problem, moduli = self._posed(material.bulk)
+            return problem.scaled(self.zoning.scales(material.factors)), moduli
         if material.is_classical:
             return self._classical, classical_moduli(material.C_macro)
         return self._micromorphic, material.moduli
 
     def _problem(self, classical: bool) -> PartProblem:
-        space = Space(self.mesh, self._order, classical)
+        space = Space(self.mesh, self._order, classical, self.zoning.groups)
         return PartProblem(self._part, self._stretches, space, self._width)
 
     @cached_property
@@ -81,7 +108,7 @@ class ContinuumPart:
 
 def solve_continuum(
     part: Part,
-    material: Material,
+    material: Material | ZonedMaterial,
     edge: float,
     width: float | None = None,
     stagger: bool = False,
@@ -89,10 +116,11 @@ def solve_continuum(
     fields: bool = False,
 ) -> PartSolution:
     """For cells of `width` × `edge`, refined until two levels agree. Check `error`: the mesh's size is bounded."""
-    aspect, in_cells = (width or edge) / edge, replace(material, curvature=material.curvatures / edge**2)
+    aspect, in_cells = (width or edge) / edge, _in_cells(material, edge)
+    zones = boundary_zones(part, stagger) if isinstance(material, ZonedMaterial) else []
 
     def solve(level: int) -> PartSolution:
-        return ContinuumPart(part, aspect, stagger, level).solve(in_cells, fields and level >= 0)
+        return ContinuumPart(part, aspect, stagger, level, zones).solve(in_cells, fields and level >= 0)
 
     fine = solve(0)
     # On a large mesh the cruder level below may already show that this one is enough.
@@ -105,6 +133,12 @@ def solve_continuum(
             finer = solve(level)
             fine = replace(finer, error=abs(finer.energy - fine.energy))
     return replace(fine, fields=_enlarged(fine.fields, edge)) if fine.fields else fine
+
+
+def _in_cells(material: Material | ZonedMaterial, edge: float) -> Material | ZonedMaterial:
+    if isinstance(material, Material):
+        return replace(material, curvature=material.curvatures / edge**2)
+    return replace(material, bulk=replace(material.bulk, curvature=material.bulk.curvatures / edge**2))
 
 
 def _enlarged(fields: ContinuumFields, edge: float) -> ContinuumFields:

@@ -1,7 +1,9 @@
 """Boundary value problems of the continuum."""
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
@@ -59,6 +61,13 @@ class Problem:
         held = skew[fixed | (self.springs > 0)].max(initial=0) >= 1e-9 * skew.max()
         self._loose_skew = None if held else int(skew.argmax())
         self._free, self._free_forces, self._cholesky = ~fixed, forces * ~fixed, Cholesky(space, fixed)
+
+    def scaled(self, scales: Array) -> Self:
+        """The problem in which each element's moduli act as D·moduli·D, with these diagonals of D."""
+        changed = copy(self)
+        changed.space = self.space.scaled(scales)
+        changed.prescribed_strains = changed.space.strains(self.prescribed)
+        return changed
 
     def effective(self, moduli: Array) -> Array:
         """The moduli with a curvature in the range beyond which only round-off would change the result.

@@ -13,11 +13,15 @@ from rmm.tensors import Indices, Mask
 SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 
 
-def coarsened(inside: Mask) -> Indices:
-    """The corners (element, corner, xy) of elements that cover `inside`, and are single squares at its boundary."""
+def coarsened(inside: Mask, fine: Mask) -> Indices:
+    """The corners (element, corner, xy) of elements that cover `inside`.
+
+    They are single squares at its boundary, and where it is `fine`.
+    """
     levels = int(np.ceil(np.log2(max(inside.shape))))
-    inside = np.pad(inside, [(0, 2**levels - count) for count in inside.shape])
-    needed, marks = inside & ~ndimage.binary_erosion(inside, np.ones((3, 3))), []
+    padding = [(0, 2**levels - count) for count in inside.shape]
+    inside, fine = np.pad(inside, padding), np.pad(fine, padding)
+    needed, marks = inside & (fine | ~ndimage.binary_erosion(inside, np.ones((3, 3)))), []
     for _ in range(levels):
         split = needed.reshape(len(needed) // 2, 2, -1, 2).any(axis=(1, 3))
         marked = _around(np.pad(split, 1))

@@ -1,6 +1,8 @@
 """The Lagrange–Nédélec space in the unknowns (u, Q), with Q = P − ∇u."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
+from typing import Self
 
 import numpy as np
 import skfem
@@ -18,11 +20,15 @@ class Space:
     Only those of u on the vertices are values; `interpolate` gives the others. Fields are functions of (x, y).
     """
 
-    def __init__(self, mesh: skfem.MeshQuad, order: int = 2, classical: bool = False) -> None:
+    def __init__(
+        self, mesh: skfem.MeshQuad, order: int = 2, classical: bool = False, groups: Indices | None = None
+    ) -> None:
         self.mesh, self.element = mesh, element_of(order, classical)
         self.order, count = self.element.order, mesh.t.shape[1]
         self.corners: Array = mesh.p.T[mesh.t.T]
-        self.element_strains = ElementStrains(self.element, self.corners)
+        self.element_strains = ElementStrains(self.element, self.corners, groups)
+        #: D (element, strain): an element's moduli act as D·moduli·D.
+        self.scales = np.ones((count, 9))
 
         sizes = [mesh.p.shape[1], mesh.facets.shape[1] * len(self.element.reversal)]
         self._half = sum(sizes) + count * (self.element.size - self.element.outer)
@@ -37,6 +43,12 @@ class Space:
         backwards = (mesh.t[SIDES[:, 0]] > mesh.t[SIDES[:, 1]]).T[..., None]
         on_sides = np.where(backwards, self.element.reversal, 1).reshape(count, 1, -1)
         self.signs[..., 4 : self.element.outer] = on_sides
+
+    def scaled(self, scales: Array) -> Self:
+        """The space whose `strains` carry these scales, which must be equal within each of its groups."""
+        changed = copy(self)
+        changed.scales, changed.element_strains = self.scales * scales, self.element_strains.scaled(scales)
+        return changed
 
     @property
     def weights(self) -> Array:

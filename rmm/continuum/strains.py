@@ -14,13 +14,15 @@
 `einsum` only reorders these axes; the sums are matrix products, which are many times faster.
 """
 
-from functools import cached_property, lru_cache
+from copy import copy
+from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
 from rmm.continuum.element import Element
 from rmm.continuum.material import CURL, SKEW, SYM_P, SYM_Q
-from rmm.tensors import Array
+from rmm.tensors import Array, Indices
 
 _ROWS, _DERIVATIVES, _STRAINS = 2, 5, 9
 # Where each field stands among the reference derivatives.
@@ -31,10 +33,11 @@ class ElementStrains:
     """B, which takes unknowns (case, element, row, function) to strains (case, strain, point).
 
     Strains carry the root of their quadrature weight, so that integrals are plain sums. A mesh of
-    parallelograms has one patch in each element; any other has one for each point.
+    parallelograms has one patch in each element; any other has one for each point. Elements of one of the
+    `groups` are always scaled alike.
     """
 
-    def __init__(self, element: Element, corners: Array) -> None:
+    def __init__(self, element: Element, corners: Array, groups: Indices | None = None) -> None:
         skewness = corners[:, 0] - corners[:, 1] + corners[:, 2] - corners[:, 3]
         affine = np.abs(skewness).max() <= 1e-15 * np.abs(corners).max()
         J = jacobians(corners, np.zeros((2, 1)) if affine else element.points)
@@ -42,9 +45,18 @@ class ElementStrains:
         maps, self.areas = strain_maps(J)
         self._maps = maps * np.sqrt(self.areas)[..., None, None]
         self._table = _weighted_derivatives(element, self._patches).reshape(element.size, -1)
+        shapes = J.astype(np.float32).reshape(len(J), -1)
+        marks = shapes if groups is None else np.column_stack([shapes, groups])
         known: dict[bytes, int] = {}
         #: Equal elements are of one kind, and share their matrix.
-        self.kinds = np.array([known.setdefault(each.tobytes(), len(known)) for each in J.astype(np.float32)])
+        self.kinds = np.array([known.setdefault(each.tobytes(), len(known)) for each in marks])
+        self._first_of_kind = np.unique(self.kinds, return_index=True)[1]
+
+    def scaled(self, scales: Array) -> Self:
+        """B with each (element, strain) multiplied by its scale."""
+        changed = copy(self)
+        changed._maps = self._maps * scales[:, None, :, None]
+        return changed
 
     def apply(self, unknowns: Array) -> Array:
         """B·u."""
@@ -66,17 +78,12 @@ class ElementStrains:
 
     def matrices(self, moduli: Array) -> Array:
         """Bᵀ·moduli·B for each kind, as (kind, row, function, row, function)."""
-        maps, size = self._distinct_maps, self._element.size
+        maps, size = self._maps[self._first_of_kind], self._element.size
         pulled_back = maps.mT @ moduli @ maps
         pulled_back = pulled_back.reshape(len(maps), -1, _ROWS, _DERIVATIVES, _ROWS, _DERIVATIVES)
         by_rows = np.einsum("kprdRD->krRpdD", pulled_back).reshape(len(maps) * _ROWS**2, -1)
         blocks = by_rows @ _integrals(self._element, self._patches)
         return np.einsum("krRfF->krfRF", blocks.reshape(-1, _ROWS, _ROWS, size, size))
-
-    @cached_property
-    def _distinct_maps(self) -> Array:
-        first_of_kind = np.unique(self.kinds, return_index=True)[1]
-        return self._maps[first_of_kind]
 
 
 def positions(corners: Array, points: Array) -> Array:

@@ -45,6 +45,17 @@ class Footprint:
         """That of the outline less the holes, in cells."""
         return float(self.region.area)
 
+    def sides(self) -> list[tuple[tuple[int, int], Piece]]:
+        """The straight sides of the tiles' boundary with their outward normals, the level ones first."""
+        found = []
+        for start, end in _joined(self.edges):
+            column, row = np.round(start / self.size).astype(int) - self.first
+            # Whether the solid lies above a level side, or to the right of an upright one.
+            is_behind = column < self.mask.shape[0] and row < self.mask.shape[1] and self.mask[column, row]
+            sign = -1 if is_behind else 1
+            found.append(((0, sign) if start[1] == end[1] else (sign, 0), (start, end)))
+        return found
+
     def pieces(self, start: Point, end: Point) -> list[Piece]:
         """The boundary that stands for a straight stretch of the outline."""
         ends, where = np.array([start, end]), f"from {show(start)} to {show(end)}"

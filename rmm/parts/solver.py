@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from rmm.continuum.material import Material, classical_material
-from rmm.continuum.parts import PartSolution, solve_continuum
+from rmm.continuum.part_problem import PartSolution
+from rmm.continuum.parts import solve_continuum
+from rmm.continuum.zones import ZonedMaterial
 from rmm.geometry.part import Part
 from rmm.labels import Plane
 from rmm.resolved.homogenization import homogenize
@@ -109,5 +111,5 @@ class PartSolver:
     def classical(self, part: Part, fields: bool = False) -> PartSolution:
         return self.continuum(part, classical_material(self.C_macro), fields)
 
-    def continuum(self, part: Part, material: Material, fields: bool = False) -> PartSolution:
+    def continuum(self, part: Part, material: Material | ZonedMaterial, fields: bool = False) -> PartSolution:
         return solve_continuum(part, material, self.edge, self.width, self.stagger, self.tolerance, fields)
