@@ -9,7 +9,7 @@ from rmm.geometry.cell import Window
 from rmm.geometry.points import ranks
 from rmm.geometry.shapes import as_pairs
 from rmm.meshing.borders import Borders, sites
-from rmm.tensors import Array, Indices
+from rmm.tensors import Array, Indices, Mask
 
 # The constants give sizes in cell heights where the largest element is this.
 _REFERENCE = 0.25
@@ -23,9 +23,9 @@ _GROWTH = 0.9
 # Shrinking with this power of the size keeps the energy's rate above two at a singular corner.
 _SINGULAR = 2.5
 # Thinner slivers between a wall and a cut, or at a cusp, need elements only fine enough not to fold.
-_THIN_WALL, _THINNEST = 2.5e-4, 1e-5
-# Narrower hinges, and narrower solids on a cut, get the corner elements of these.
-_THIN_HINGE, _THIN_CROSSING = 5e-4, 0.004
+_THIN_WALL, _THIN_HINGE, _THINNEST = 0.004, 5e-4, 1e-5
+# A wall with two free faces is followed down to this: half of a kagome lattice's at t/s = 0.001.
+_THIN_FREE_WALL = 2.5e-4
 # The triangulation tells nodes apart down to about a tenth of this.
 _SMALLEST = 2e-6
 _FEW_SOURCES = 8000
@@ -102,7 +102,8 @@ class Features:
         """Quadratic elements bend well, so a wall of thickness t and radius R needs only h ∝ √(t·R).
 
         Where the nodes of its two faces do not lie opposite each other, bending also strains its thickness, with
-        an energy error of h⁶/(t⁴·R²). In a slender wall that is the larger one, and asks for h ∝ ∛(t²·R).
+        an energy error of h⁶/(t⁴·R²). In a slender wall with free faces that is the larger one, and asks for
+        h ∝ ∛(t²·R).
         """
         borders = self._borders
         steps = np.diff(borders.points)[self._sides]
@@ -122,14 +123,16 @@ class Features:
             )
             radius, points = span / np.maximum(turn, 1e-9), borders.at(place)
             tangent = borders.at(place + span / 2) - borders.at(place - span / 2)
-            gap = self._depths(points, facing * tangent / np.abs(tangent), np.minimum(radius, _REFERENCE))
-            thickness, length = np.maximum(gap, _THIN_WALL), np.minimum(radius, 1)
+            rays = points, facing * tangent / np.abs(tangent), np.minimum(radius, _REFERENCE)
+            gap, to_free_face = self._depths(*rays)
+            free_wall = np.where(self._is_free(place), to_free_face, np.inf)
+            length = np.minimum(radius, 1)
             sizes = np.minimum.reduce(
                 [
                     _PER_RADIUS * radius,
                     _PER_ROOT_RADIUS * np.sqrt(radius),
-                    _PER_ROOT_GAP * np.sqrt(thickness * length),
-                    _PER_SLENDER_GAP * np.cbrt(thickness**2 * length),
+                    _PER_ROOT_GAP * np.sqrt(np.maximum(gap, _THIN_WALL) * length),
+                    _PER_SLENDER_GAP * np.cbrt(np.maximum(free_wall, _THIN_FREE_WALL) ** 2 * length),
                     # A curved side must not bulge across the gap.
                     np.sqrt(np.maximum(gap, _THINNEST) * radius),
                 ]
@@ -156,8 +159,8 @@ class Features:
         points, ahead, angle, excess, side = (a[kept] for a in (points, ahead, angle, excess, side))
         fan = ahead[:, None] * np.exp(1j * angle[:, None] * np.linspace(0.2, 0.8, 7))
         reach = np.minimum(4 * side, _REFERENCE)
-        gap = self._depths(np.repeat(points, 7), fan.ravel(), np.repeat(reach, 7)).reshape(-1, 7).min(axis=1)
-        gap = np.clip(gap, _THIN_HINGE, _REFERENCE)
+        depths, _ = self._depths(np.repeat(points, 7), fan.ravel(), np.repeat(reach, 7))
+        gap = np.clip(depths.reshape(-1, 7).min(axis=1), _THIN_HINGE, _REFERENCE)
         relief = np.maximum(gap / side, 1) * np.maximum(np.pi / 2 / excess, 1) ** 2
         return points, _PER_CORNER_GAP * gap * relief * max(np.sum(1 / relief) / _MANY_CORNERS, 1)
 
@@ -170,9 +173,7 @@ class Features:
         # A cut through a hinge leaves a short piece of solid.
         widths = np.full(len(found), np.inf)
         np.minimum.at(widths, borders.ends[~inner], borders.lengths[~inner, None])
-        return borders.vertices[found], np.minimum(
-            _AT_CROSSING, 0.3 * np.maximum(widths[found], _THIN_CROSSING)
-        )
+        return borders.vertices[found], np.minimum(_AT_CROSSING, 0.3 * np.maximum(widths[found], _THIN_WALL))
 
     def _outset(self, signed: Array) -> tuple[Array, Array]:
         """The first point of each signed chain, and the direction in which it sets out."""
@@ -181,18 +182,25 @@ class Features:
         step = borders.points[first + np.sign(signed)] - borders.points[first]
         return borders.points[first], step / np.abs(step)
 
-    def _depths(self, points: Array, directions: Array, reach: Array) -> Array:
-        """How far each ray runs to the next border; infinite beyond its `reach`."""
+    def _is_free(self, places: Array) -> Mask:
+        """Which places on the borders face a void, or lie on a cut, where a specimen may end."""
+        borders = self._borders
+        chains = np.searchsorted(borders.starts, places, "right") - 1
+        return (borders.beside[chains] < 0).any(axis=1) | borders.on_cut[chains]
+
+    def _depths(self, points: Array, directions: Array, reach: Array) -> tuple[Array, Array]:
+        """How far each ray runs to the next border, and to the next free one; infinite beyond its `reach`."""
         rays = np.column_stack([points + 1e-8 * directions, points + reach * directions])
         ray, side = self._tree.query(shapely.linestrings(as_pairs(rays)), predicate="intersects")
         start, end = (self._borders.points[self._sides[side] + k] for k in (0, 1))
         across = (end - start).conj()
-        depths = np.full(len(points), np.inf)
         with np.errstate(divide="ignore", invalid="ignore"):
-            np.fmin.at(
-                depths, ray, np.abs((across * (start - points[ray])).imag / (across * directions[ray]).imag)
-            )
-        return depths
+            runs = np.abs((across * (start - points[ray])).imag / (across * directions[ray]).imag)
+        is_free = self._is_free(self._borders.along[self._sides[side]])
+        to_any, to_free = np.full((2, len(points)), np.inf)
+        np.fmin.at(to_any, ray, runs)
+        np.fmin.at(to_free, ray[is_free], runs[is_free])
+        return to_any, to_free
 
 
 def _shrunk(scale: float, power: float) -> float:

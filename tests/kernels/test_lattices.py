@@ -64,7 +64,7 @@ def test_slender_lattice_approaches_beam_theory(pattern, limit):
     ("pattern", "expected"),
     [
         (rmm.honeycomb, {"E1": 4e-9 / 3**0.5, "E2": 4e-9 / 3**0.5, "G12": 1e-9 / 3**0.5, "nu12": 1}),
-        (rmm.square, {"E1": 1e-3, "G12": 1e-9 / 2}),
+        pytest.param(rmm.square, {"E1": 1e-3, "G12": 1e-9 / 2}, marks=pytest.mark.slow),
         pytest.param(rmm.reentrant, {"E1": reentrant_limit(1e-3)[0], "nu12": -1}, marks=pytest.mark.slow),
         pytest.param(rmm.triangular, {"E1": 2e-3 / 3**0.5, "nu12": 1 / 3}, marks=pytest.mark.slow),
         pytest.param(rmm.kagome, {"E1": 1e-3 / 3**0.5, "nu12": 1 / 3}, marks=pytest.mark.slow),

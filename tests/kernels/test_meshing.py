@@ -137,6 +137,14 @@ def test_thin_walls_get_long_elements():
     assert Tiling(rmm.mesh_cell(built(failing("thin_square_lattice")))).edge_unknowns < 200
 
 
+def test_only_a_free_thin_wall_gets_the_elements_to_bend():
+    pore = rmm.rectangle(0.999, 0.999)
+    free, bonded = (
+        rmm.mesh_cell(Cell(1, SOLID, [Inclusion(pore, filling)])) for filling in (None, SOLID / 2)
+    )
+    assert Tiling(bonded).edge_unknowns < Tiling(free).edge_unknowns / 2
+
+
 def test_turned_windows_are_for_square_cells():
     for cell in (Cell(1, SOLID, width=1.2), Cell(1, SOLID, stagger=True)):
         with pytest.raises(rmm.RmmError, match="only for square cells"):
