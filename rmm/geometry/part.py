@@ -65,12 +65,12 @@ class Part:
         """The part k times as large, of the same cells and under the same displacements and forces."""
         if not 0 < k < np.inf:
             raise InputError(f"a part's scale must be positive, not {k}")
-        return self._mapped(lambda x, y: (k * x, k * y), lambda x, y: (x, y))
+        return self.mapped(lambda x, y: (k * x, k * y), lambda x, y: (x, y))
 
     def turned(self) -> "Part":
         """The part and its loads turned by 90° anticlockwise, with its former top on x = 0."""
         top = max(y for _, y in self.outline)
-        return self._mapped(lambda x, y: (top - y, x), lambda x, y: (None if y is None else -y, x))
+        return self.mapped(lambda x, y: (top - y, x), lambda x, y: (None if y is None else -y, x))
 
     def footprint(self, stagger: bool = False) -> Footprint:
         return _footprint(self.outline, self.holes, stagger)
@@ -93,7 +93,8 @@ class Part:
         check_supports([grip.u for grip in self.grips], found[: len(self.grips)], has_force)
         return found
 
-    def _mapped(self, point: Callable[..., Point], vector: Callable[..., Any]) -> "Part":
+    def mapped(self, point: Callable[..., Point], vector: Callable[..., Any]) -> "Part":
+        """The part with each point and each vector replaced by these functions of its x and y."""
         outline, *holes = ([point(*corner) for corner in ring] for ring in (self.outline, *self.holes))
         grips = [Grip(point(*each.start), point(*each.end), vector(*each.u)) for each in self.grips]
         forces = [Force(point(*each.start), point(*each.end), vector(*each.force)) for each in self.forces]
