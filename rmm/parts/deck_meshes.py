@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from rmm.continuum.part_grids import PartGrid
+from rmm.continuum.zones import ZonedMaterial, Zoning
 from rmm.errors import InputError
 from rmm.geometry.part import Part
 from rmm.geometry.points import ON_EDGE, components
+from rmm.geometry.zones import boundary_zones
 from rmm.parts.abaqus_input import ElementSet
 from rmm.resolved.lattice import Lattice
 from rmm.resolved.parts import lay_out
@@ -44,29 +47,30 @@ def resolved_mesh(lattice: Lattice, part: Part) -> DeckMesh:
     tiles, tile_parts = lattice.tiling.tiles, lattice.tiles.connectivity.parts
     places = [np.argwhere(layout.kept.any(axis=2) & (layout.kinds == kind)) for kind in range(len(tiles))]
     _check_count(sum(len(own) * len(tile.mesh.triangles) for own, tile in zip(places, tiles, strict=True)))
-    points, on_rim, triangles, phases, count = [], [], [], [], 0
+    points, on_rim, triangles, phases, first_node = [], [], [], [], 0
     for own, tile, parts in zip(places, tiles, tile_parts, strict=True):
         copies, kept = np.nonzero(layout.kept[tuple(own.T)][:, parts])
-        triangles.append(count + copies[:, None] * len(tile.mesh.points) + tile.mesh.triangles[kept])
+        triangles.append(first_node + copies[:, None] * len(tile.mesh.points) + tile.mesh.triangles[kept])
         phases.append(tile.mesh.phases[kept])
         points.append((origin + own[:, None] * tile.size + tile.mesh.points).reshape(-1, 2))
         on_rim.append(np.tile(tile.on_side.any(axis=0), len(own)))
-        count += len(points[-1])
+        first_node += len(points[-1])
     nodes, elements = _welded(np.vstack(points), np.concatenate(on_rim), np.vstack(triangles))
     materials = _phase_sets(np.concatenate(phases), lattice.mesh.tensors)
     return DeckMesh(nodes, _anticlockwise(nodes, elements), materials)
 
 
-def continuum_mesh(part: Part, C_macro: Array, width: float, stagger: bool) -> DeckMesh:
-    """`width` is the cell's, in cell heights."""
-    grid = PartGrid(part.footprint(stagger), part.stretches(stagger), width, _FIRST)
+def continuum_mesh(part: Part, material: ZonedMaterial, width: float, stagger: bool) -> DeckMesh:
+    """`width` is the cell's, in cell heights. The zones that have factors get elements of their own."""
+    zones = [zone for zone in boundary_zones(part, stagger) if zone.name in material.factors]
+    grid = PartGrid(part.footprint(stagger), part.stretches(stagger), width, _FIRST, zones)
     halvings = 2 if grid.elements(_RINGS) <= _SMALL_GRID else 1
     _check_count(4**halvings * grid.elements(_RINGS))
     mesh = grid.mesh(_RINGS).refined(halvings)
     nodes = np.hstack([mesh.p, mesh.p[:, mesh.facets].mean(axis=1)]).T
     elements = np.vstack([mesh.t, mesh.nvertices + mesh.t2f]).T
-    materials = {"BULK": ElementSet(np.arange(len(elements)), C_macro, "C_macro")}
-    return DeckMesh(nodes, _anticlockwise(nodes, elements), materials)
+    zoning = Zoning(zones, nodes[elements].mean(axis=1) / [width, 1])
+    return DeckMesh(nodes, _anticlockwise(nodes, elements), _zone_sets(zoning, material))
 
 
 def _check_count(elements: int) -> None:
@@ -95,6 +99,18 @@ def _phase_sets(phases: Indices, tensors: Array) -> dict[str, ElementSet]:
         )
         for phase in np.unique(owners[phases])
     }
+
+
+def _zone_sets(zoning: Zoning, material: ZonedMaterial) -> dict[str, ElementSet]:
+    """One for each way in which zones overlap."""
+    scales, sets = np.sqrt(zoning.element_factors(material.factors)), {}
+    numbers = count(1)
+    for group, names in enumerate(zoning.group_zones):
+        elements = np.flatnonzero(zoning.groups == group)
+        tensor = material.C_macro * np.outer(scales[elements[0]], scales[elements[0]])
+        meaning = f"C_macro with the factors of: {', '.join(names)}" if names else "C_macro"
+        sets[f"ZONE_{next(numbers)}" if names else "BULK"] = ElementSet(elements, tensor, meaning)
+    return sets
 
 
 def _anticlockwise(nodes: Array, elements: Indices) -> Indices:

@@ -1,9 +1,11 @@
 """A part as a deck for Abaqus and CalculiX."""
 
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
+from rmm.continuum.material import classical_material
+from rmm.continuum.zones import ZonedMaterial
 from rmm.errors import InputError
 from rmm.geometry.footprint import Piece
 from rmm.geometry.part import Part
@@ -14,8 +16,7 @@ from rmm.parts.deck_meshes import DeckMesh, continuum_mesh, resolved_mesh
 from rmm.parts.solver import PartSolver
 from rmm.tensors import Array, Mask
 
-DeckModel = Literal["resolved", "classical"]
-DECK_MODELS: tuple[DeckModel, ...] = get_args(DeckModel)
+DeckModel = Literal["resolved", "classical"] | ZonedMaterial
 # What an even traction puts on the start, the middle and the end of a quadratic side.
 _SIDE_SHARES = np.array([1, 4, 1]) / 6
 
@@ -33,7 +34,7 @@ def abaqus_deck(
     for force, is_loaded in zip(part.forces, stretches[len(grips) :], strict=True):
         forces += np.outer(_load_shares(mesh, is_loaded), force.force)
     deck = Deck(
-        notes=[title, f"Model: {model}. The total of ELSE, in J, is the stored energy per thickness."],
+        notes=[title, "The total of ELSE, in J, is the stored energy per thickness."],
         nodes=mesh.nodes * solver.edge,
         elements=mesh.elements,
         materials=mesh.materials,
@@ -47,11 +48,16 @@ def abaqus_deck(
 
 
 def _mesh(solver: PartSolver, part: Part, model: DeckModel) -> DeckMesh:
-    if model not in DECK_MODELS:
-        raise InputError(f"there is no deck of the model {model!r}; choose from {', '.join(DECK_MODELS)}")
     if model == "resolved":
         return resolved_mesh(solver.lattices[0], part)
-    return continuum_mesh(part, solver.C_macro, solver.width / solver.edge, solver.stagger)
+    if model == "classical":
+        model = ZonedMaterial(classical_material(solver.C_macro), {})
+    if not (isinstance(model, ZonedMaterial) and model.bulk.is_classical):
+        raise InputError(
+            "a deck's model is 'resolved', 'classical' or a zoned classical material; "
+            "Abaqus and CalculiX have no micromorphic elements"
+        )
+    return continuum_mesh(part, model, solver.width / solver.edge, solver.stagger)
 
 
 def _on_stretch(points: Array, pieces: list[Piece]) -> Mask:

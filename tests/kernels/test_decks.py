@@ -5,11 +5,16 @@ from functools import cache
 
 import numpy as np
 import pytest
+import shapely
 from numpy.testing import assert_allclose
 
 import rmm
 from assembled import CELLS
 from calculix import calculix_energy, cards
+from parts import MATERIAL
+from rmm.continuum.material import classical_material
+from rmm.continuum.zones import ZonedMaterial
+from rmm.geometry.zones import zone_names
 from rmm.meshing.mesh import signed_areas
 from rmm.parts import deck_meshes
 from rmm.parts.decks import abaqus_deck
@@ -74,6 +79,21 @@ def test_a_solid_has_a_stress_across_the_plane_in_plane_strain_alone():
     assert_allclose(first_line, 2e9 / (1 - 0.35**2) * np.array([1, 0.35, 1, 0, 0]))
 
 
+def test_each_element_has_the_moduli_of_its_zones():
+    C = np.array([[3, 1, 0], [1, 2, 0], [0, 0, 1]])
+    material = ZonedMaterial(classical_material(C), {"face bottom": [4, 1, 0.5], "grip left": [1, 9, 3]})
+    mesh = deck_meshes.continuum_mesh(PARTS["grips"], material, 1.5, False)
+    corners = mesh.nodes[mesh.elements[:, :4]] / [1.5, 1]
+    areas = shapely.area(shapely.polygons(corners))
+    found = sorted(
+        (*own.tensor[[0, 0, 1, 2], [0, 1, 1, 2]], areas[own.elements].sum())
+        for own in mesh.materials.values()
+    )
+    # C11, C12, C22, C33 and the area in cells, of the bulk, the grip, the face and their overlap.
+    expected = [(3, 1, 2, 1, 2.75), (3, 3, 18, 3, 0.75), (12, 2, 2, 0.5, 1.25), (12, 6, 18, 1.5, 0.25)]
+    assert_allclose(found, expected)
+
+
 def test_a_title_stays_a_comment():
     solver, title = solver_of("rectangular"), "Träger\n*INCLUDE, INPUT=other\r\u2028*STEP " + 300 * "x"
     deck = abaqus_deck(solver, PARTS["grips"], "classical", title)
@@ -83,7 +103,11 @@ def test_a_title_stays_a_comment():
 
 @pytest.mark.parametrize(
     ("scale", "model", "message"),
-    [(200, "resolved", "above a deck's limit of 500,000"), (1, "micromorphic", "choose from resolved")],
+    [
+        (1, ZonedMaterial(MATERIAL, {}), "no micromorphic elements"),
+        (200, "resolved", "above a deck's limit of 500,000"),
+        (1, "micromorphic", "no micromorphic elements"),
+    ],
 )
 def test_a_deck_that_cannot_be_written_says_why(scale, model, message):
     with pytest.raises(rmm.RmmError, match=message):
@@ -92,7 +116,7 @@ def test_a_deck_that_cannot_be_written_says_why(scale, model, message):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
-@pytest.mark.parametrize("model", ["resolved", "classical"])
+@pytest.mark.parametrize("model", ["resolved", "classical", "zoned"])
 @pytest.mark.parametrize(
     ("cell", "part"),
     [
@@ -107,7 +131,13 @@ def test_a_deck_that_cannot_be_written_says_why(scale, model, message):
 )
 def test_calculix_finds_our_energy(cell, part, model, tmp_path):
     solver = solver_of(cell)
-    found = calculix_energy(abaqus_deck(solver, PARTS[part], model), tmp_path)
-    ours = getattr(solver, model)(PARTS[part]).energy
+    if model == "zoned":
+        random = np.random.default_rng(0)
+        factors = {name: np.exp(random.uniform(-1.5, 1.5, 3)) for name in zone_names(solver.stagger)}
+        chosen = ZonedMaterial(classical_material(solver.C_macro), factors)
+        ours = solver.continuum(PARTS[part], chosen).energy
+    else:
+        chosen, ours = model, getattr(solver, model)(PARTS[part]).energy
+    found = calculix_energy(abaqus_deck(solver, PARTS[part], chosen), tmp_path)
     print(f"{cell}, {part}, {model}: {found / ours - 1:+.4%}")
     assert found == pytest.approx(ours, rel=0.005, abs=0)

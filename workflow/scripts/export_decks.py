@@ -9,7 +9,7 @@ import xarray as xr
 
 from rmm.errors import RmmError
 from rmm.labels import Plane
-from rmm.parts.decks import DECK_MODELS, abaqus_deck
+from rmm.parts.decks import DeckModel, abaqus_deck
 from rmm_workflow.report.display import file_stems, short_lines
 from rmm_workflow.storage.files import write_whole
 from rmm_workflow.storage.parts import part_solver
@@ -22,16 +22,17 @@ def export_decks(
 ) -> None:
     """In place of a deck that cannot be written stands a text file with the reason."""
     solver = part_solver(mesh, macro, tolerance)
+    models: dict[str, DeckModel] = {"resolved": "resolved", "classical": "classical"}
     built = build_parts(parts, solver.width, solver.edge)
     for stem, (name, (part, scales)) in zip(file_stems(parts), built.items(), strict=True):
         if not parts[name].get("export"):
             continue
-        for scale, model in product(scales, DECK_MODELS):
+        for scale, model in product(scales, models):
             scaled, file = part.scaled(scale), f"{stem}_{scale:.15g}_{model}"
             warning = outline_warning(scaled, solver.width, solver.edge, solver.stagger)
-            title = f"Part {name} at scale {scale:g}" + (f": {warning}" if warning else "")
+            title = f"Part {name} at scale {scale:g}, {model}" + (f": {warning}" if warning else "")
             try:
-                suffix, text = "inp", abaqus_deck(solver, scaled, model, title, plane)
+                suffix, text = "inp", abaqus_deck(solver, scaled, models[model], title, plane)
             except RmmError as error:
                 suffix, text = "txt", f"{part_label(name, scale, scales)} has no {model} deck: {error}\n"
                 logging.getLogger("rmm").warning(short_lines([f"Warning: {text}"]))
