@@ -1,5 +1,6 @@
 """Work that cannot fit the machine is refused before it starts."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -15,12 +16,27 @@ class TooLarge(InputError):
 
 @cache
 def machine_bytes() -> int:
-    """The machine's memory, or the container's limit if that is lower."""
+    """The machine's memory, or the limit of a container or a cluster's job if that is lower."""
     limits = [psutil.virtual_memory().total]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            limits.append(int((Path("/sys/fs/cgroup") / name).read_text()))
+    with suppress(OSError):
+        limits += cgroup_limits(Path("/proc/self/cgroup").read_text(), Path("/sys/fs/cgroup"))
     return min(limits)
+
+
+def cgroup_limits(membership: str, mount: Path) -> Iterator[int]:
+    """Those of the process's groups and of each group above them, in both versions of cgroups."""
+    for line in membership.splitlines():
+        _, controllers, group = line.split(":", 2)
+        if not controllers:
+            top, name = mount, "memory.max"
+        elif "memory" in controllers.split(","):
+            top, name = mount / "memory", "memory.limit_in_bytes"
+        else:
+            continue
+        own = Path(group.lstrip("/"))
+        for each in (own, *own.parents):
+            with suppress(OSError, ValueError):  # no such group here, or "max"
+                yield int((top / each / name).read_text())
 
 
 def require_memory(needed: float, what: str, remedy: str) -> None:
