@@ -21,6 +21,8 @@ from rmm_workflow.study.sources import Sources
 # Up to this size a specimen costs less than condensing its cell, so such sizes share a job.
 _SMALL_SIZE = 10
 _WHOLE = ("cell", "parts")
+# The keys of a part that do not change its solution at one scale.
+_BESIDE_SOLVING = ("scales", "export")
 _DERIVED = {
     "drawing": "cell.mesh_sha256",
     "windows": "micro.windows",
@@ -90,7 +92,7 @@ class Settings:
             arguments["drawing"] = self.drawing() if stored[named["drawing"]] else None
         if "part" in wildcards:
             name = next(name for name in self["parts"] if _file_name(name) == wildcards["part"])
-            part = {key: value for key, value in self["parts"][name].items() if key != "scales"}
+            part = {key: value for key, value in self["parts"][name].items() if key not in _BESIDE_SOLVING}
             arguments |= {"part_name": name, "part": part, "scale": float(wildcards["scale"])}
             arguments["part_tiles"] = self._tiles(name) * arguments["scale"] ** 2
             stored[f"parts.{name}"] = part
