@@ -7,6 +7,7 @@ import resource
 import shutil
 import time
 
+import h5py
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -158,6 +159,20 @@ def test_users_own_file_among_the_tables_outlives_a_failed_and_a_finished_job(fo
     snakemake(folder, "--delete-all-output", study=small_study())
     assert not (folder / MACRO).exists()
     assert (tables / "notes.txt").read_text() == "mine"
+
+
+def test_result_with_failures_fails_each_run_after_all_else_is_delivered(folder):
+    path = folder / "results/small/size_law.nc"
+    written = path.stat().st_mtime_ns
+    with h5py.File(path, "a") as file:
+        file.attrs["failures"] = json.dumps(["one piece is lacking"])
+    os.utime(path, ns=(written, written))
+    (folder / "results/small/report.html").unlink()
+    first, again = (snakemake(folder, study=small_study(), fails=True) for _ in range(2))
+    assert "one piece is lacking" in (folder / "results/small/report.html").read_text(encoding="utf-8")
+    assert jobs(again) == {"name_failures": 1}
+    for output in (first, again):
+        assert "Error: all is delivered but for this:\none piece is lacking" in output
 
 
 def test_single_figure_is_a_target(folder):

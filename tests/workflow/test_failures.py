@@ -1,4 +1,4 @@
-"""A result that names failures: all else is delivered, and the run fails at its end."""
+"""A part that cannot be solved, in a whole study and in a sweep."""
 
 import shutil
 
@@ -6,6 +6,7 @@ import pytest
 
 from runs import CELL, jobs, result, small_study, snakemake
 
+pytestmark = pytest.mark.slow
 HOLE = {"shape": "circle", "diameter": "12 mm", "material": "void", "position": [0, "9.5 mm"]}
 BAR = {
     "outline": [[0, 0], [2, 0], [2, 1], [0, 1]],
@@ -29,7 +30,6 @@ def test_run_delivers_all_else_and_fails_again_when_repeated(tmp_path):
     assert (tmp_path / "results/small/tables/windows.csv").exists()
 
 
-@pytest.mark.slow
 def test_sweep_point_keeps_them_as_warnings(tmp_path):
     sweep = {"cases": [{"cell.matrix.nu": 0.3}], "until": "parts"}
     snakemake(tmp_path, "results/small/sweep.nc", study=STUDY | {"sweep": sweep})
