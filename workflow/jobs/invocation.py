@@ -3,10 +3,13 @@
 No directive tells a Snakefile this, so it is read, and never changed, in the settings of Snakemake's Python API.
 """
 
+import json
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+from rmm_workflow.storage.files import write_whole
 
 
 def given_config(workflow: Any) -> tuple[list[Path], dict[str, Any]]:
@@ -39,6 +42,15 @@ class Invocation:
             forces_all=asked.forceall,
             forced=asked.forcerun,
         )
+
+    def write_limits(self, path: Path) -> None:
+        write_whole(
+            path, json.dumps({"submits": self.submits, "cores": self.cores, "memory_mb": self.memory_mb})
+        )
+
+    def with_limits(self, path: Path) -> "Invocation":
+        """On a cluster's node Snakemake sees all of the node, and not what the job was given."""
+        return replace(self, **json.loads(path.read_bytes())) if path.exists() else self
 
     def forces(self, rule: str) -> bool:
         """A module's rules have a prefix."""

@@ -1,7 +1,7 @@
 """A job as a JSON file, from which its command can run it without Snakemake."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -86,5 +86,6 @@ def _restored(plain: dict[str, Any], known: dict[str, Job]) -> Job:
             PointWork(**point | {"jobs": [_restored(each, known) for each in point["jobs"]]})
             for point in arguments["points"]
         ]
-    known[plain["fingerprint"]] = job = Job(**plain | {"inputs": inputs})
+    job = replace(Job(**plain), inputs=inputs)
+    known[job.fingerprint] = job
     return job

@@ -51,15 +51,13 @@ class Schedule:
     def demand(self, job: Job, attempt: int) -> resources.Demand:
         """Before memory and time are multiplied by the attempt."""
         if "batch" in job.wildcards:
-            # On a cluster's node this limit is what the batch was given.
             memory_mb = self._call.memory_mb and self._call.memory_mb // attempt
             return sweep_plan.batch_demand(job, self._call.cores, memory_mb, self._call.submits)
         return resources.demand(job, self.cache.mesh_numbers(job))
 
     def file_of(self, job: Job) -> Path:
         if (key := (job.label, job.fingerprint)) not in self._files:
-            limit_mb = self._call.memory_mb if self._call.leads else None
-            self._files[key] = job_files.write(job, self.cache.folder, limit_mb, self.cache.desk)
+            self._files[key] = job_files.write(job, self.cache.folder, self._call.memory_mb, self.cache.desk)
         return self._files[key]
 
     def remove_earlier_files(self) -> None:
@@ -95,12 +93,15 @@ class Schedule:
     @cached_property
     def _call(self) -> Invocation:
         """Snakemake has no hook before it plans, so its first question opens the call."""
-        call = self._invocation()
-        if call.leads:
-            if self._loaded.study.sweep and locks.last_run(self.lock) != "lives":
-                stages = [name for name in self._stages if call.forces(name) or call.forces("solve_points")]
-                Forced.write(self._forced_file, stages)
-            self._tell_state()
+        call, limits = self._invocation(), self.cache.desk / "limits.json"
+        if not call.leads:
+            return call.with_limits(limits) if self._loaded.study.sweep else call
+        # The batches of a run that is under way read these files.
+        if self._loaded.study.sweep and locks.last_run(self.lock) != "lives":
+            call.write_limits(limits)
+            stages = [name for name in self._stages if call.forces(name) or call.forces("solve_points")]
+            Forced.write(self._forced_file, stages)
+        self._tell_state()
         return call
 
     def _tell_state(self) -> None:
