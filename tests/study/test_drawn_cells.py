@@ -34,7 +34,7 @@ def test_frame_of_a_plot_is_named_and_cropped():
     assert re.search(r"frame.*`crop: \[1, 1, 1, 1\]`", picture("framed")[1])
     # A separate solve gives 0.725 MPa for the 300 pixels that the frame was painted on. Walls bend as (t/l)³.
     E1 = rmm.bending_modulus(picture("framed", crop=True)[0])
-        assert pytest.approx(0.725e-3 * (300 / 298) ** 3, rel=0.005) == E1
+    assert pytest.approx(0.725e-3 * (300 / 298) ** 3, rel=0.005) == E1
 
 
 def test_island_is_dropped_with_its_place():
