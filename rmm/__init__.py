@@ -40,6 +40,7 @@ _HOMES = {
     "geometry.part": ["Part", "Grip", "Force"],
     "geometry.standard_parts": ["STANDARD_PARTS"],
     "parts.solver": ["PartSolver"],
+    "parts.decks": ["abaqus_deck"],
     "identification.material": ["identify_material"],
     "identification.measured": ["Homogenized"],
     "continuum.material": ["Material", "sized_material"],
