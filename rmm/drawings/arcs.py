@@ -91,8 +91,13 @@ def longest_runs(last: int, fits: Callable[[int, int], bool]) -> list[int]:
     return breaks
 
 
-def total_turn(points: Points) -> float:
-    """The sum of a polyline's turns to either side."""
+def corner_turns(points: Points) -> Array:
+    """By how much a polyline turns at each corner, to either side."""
     steps = np.diff(points)
     steps = steps[steps != 0]
-    return float(np.abs(np.angle(steps[1:] * steps[:-1].conj())).sum())
+    return np.abs(np.angle(steps[1:] * steps[:-1].conj()))
+
+
+def estimated_sides(points: Points) -> float:
+    """One for each corner of a polyline, and for each 45° by which it curves. Far quicker than a fit."""
+    return float(1 + np.minimum(corner_turns(points) / np.radians(45), 1).sum())

@@ -80,7 +80,7 @@ def _spline(spline: BSpline) -> Any:
     parameters = [knots[0]]
     for start, end in pairwise(knots):
         rough = as_complex(np.array([point.xyz for point in spline.points(np.linspace(start, end, 9))]))
-        parameters += list(start + (end - start) * chord_ends(arcs.total_turn(rough))[1:])
+        parameters += list(start + (end - start) * chord_ends(arcs.corner_turns(rough).sum())[1:])
         require_few_points(len(parameters))
     return spline.points(np.minimum(parameters, knots[-1]))
 

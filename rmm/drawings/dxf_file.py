@@ -9,6 +9,7 @@ import numpy as np
 from ezdxf import recover, units, xclip
 from ezdxf.audit import AuditError
 from ezdxf.entities import Layer
+from ezdxf.enums import InsertUnits
 from ezdxf.math import Matrix44
 
 from rmm.drawings import warn
@@ -36,7 +37,7 @@ def read_dxf(path: Path, sketch: Sketch) -> None:
     try:
         document = _document(path)
         if document.units:
-            sketch.unit = units.conversion_factor(document.units, units.M)
+            sketch.unit = units.conversion_factor(document.units, InsertUnits.Meters)
         _entity_count(document.modelspace(), {}, 0)
         for entity, matrix, layer in _shown(document.modelspace(), Matrix44(), "0", "continuous", sketch):
             _draw(entity, matrix, layer, sketch)

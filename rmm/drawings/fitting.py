@@ -26,8 +26,8 @@ _LONGEST_SLIDE = 15
 
 def fitted(traces: list[Trace], size: complex, filling: int) -> Drawing:
     """What cannot be fitted follows the pixels."""
-    if (estimate := sum(map(_estimated_sides, traces))) > 1.3 * MOST_SIDES:
-        require_few_sides(round(estimate))
+    rough = (arcs.coordinates(_line(trace).simplify(1.2)) for trace in traces)
+    require_likely_few_sides(sum(map(arcs.estimated_sides, rough)))
     attempts, pieces, astray = [0] * len(traces), dict[int, list[Piece]](), set[int]()
     outlines = {i: trace.corners() for i, trace in enumerate(traces) if trace.exact}
     open_to_change = redo = set(range(len(traces))) - outlines.keys()
@@ -58,10 +58,10 @@ def fitted(traces: list[Trace], size: complex, filling: int) -> Drawing:
         open_to_change = open_to_change - {i for i in redo if attempts[i] == len(_FITS + _POLYGONS) - 1}
 
 
-def _estimated_sides(trace: Trace) -> float:
-    """One for each corner of a rough polygon, and for each 45° by which it curves. Far quicker than a fit."""
-    steps = np.diff(arcs.coordinates(_line(trace).simplify(1.2)))
-    return 1 + np.minimum(np.abs(np.angle(steps[1:] * steps[:-1].conj())) / np.radians(45), 1).sum()
+def require_likely_few_sides(estimate: float) -> None:
+    """Refuses before a fit what is far beyond the limit."""
+    if estimate > 1.3 * MOST_SIDES:
+        require_few_sides(round(estimate))
 
 
 def _tolerance(trace: Trace) -> float:

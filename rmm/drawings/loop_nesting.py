@@ -8,7 +8,7 @@ import shapely
 
 from rmm.drawings import arcs, warn
 from rmm.drawings.arcs import Points
-from rmm.drawings.sketch import Sketch
+from rmm.drawings.sketch import WHITE, Sketch
 from rmm.geometry.shapes import as_pairs
 from rmm.tensors import Array
 
@@ -20,6 +20,7 @@ class Loop:
     area: shapely.Polygon
     fill: str | None = None
     is_paper: bool = False
+    shape: int = 0
 
 
 def areas_within(line: Points) -> list[shapely.Polygon]:
@@ -40,6 +41,7 @@ def nested_solid(loops: Sequence[Loop], sketch: Sketch, tolerance: float) -> sha
     if loops[0].is_paper and not all(loop.is_paper for loop in loops):
         loops = loops[1:]
     areas = np.array([loop.area for loop in loops])
+    _note_paint(loops, sketch)
     if frame is not None and (beyond := ~shapely.covers(frame.buffer(tolerance), areas)).any():
         corners = " and ".join(map(sketch.place, arcs.coordinates(frame.envelope)[[0, 2]]))
         warn(f"Loops are cut off at the rectangle between {corners}: {beyond.sum()} in all.")
@@ -75,6 +77,26 @@ def _distinct(loops: Sequence[Loop], tolerance: float) -> list[Loop]:
         if all((loop.area ^ loops[j].area).area > tolerance * loop.area.length for j in alike):
             kept.append(i)
     return [loops[i] for i in kept]
+
+
+def _note_paint(loops: Sequence[Loop], sketch: Sketch) -> None:
+    """Where the colours suggest something else than the nesting gives."""
+    painted = [loop for loop in loops if loop.fill not in (None, WHITE)]
+    if len(colours := sorted({str(loop.fill) for loop in painted})) > 1:
+        warn(
+            f"The shapes have several colours, such as {colours[0]} and {colours[1]}, but only their nesting counts: "
+            "there is one solid. For more, use a picture or a mesh."
+        )
+        return
+    areas = np.array([loop.area for loop in painted], dtype=object)
+    for outer, inner in shapely.STRtree(areas).query(areas, "contains").T:
+        if painted[outer].shape != painted[inner].shape:
+            place = sketch.place(arcs.coordinates(areas[inner].centroid)[0])
+            warn(
+                f"A shape at {place} lies within another of its colour, and counts as a nested loop. "
+                "If both are meant as one area, unite them."
+            )
+            return
 
 
 def _frame(loops: Sequence[Loop], sketch: Sketch, tolerance: float) -> shapely.Polygon | None:

@@ -48,7 +48,7 @@ def read_loops(path: Path, layers: Collection[str] | None = None) -> Loops:
     areas = [areas_within(stroke.points) for stroke in closed]
     closed = [stroke for stroke, found in zip(closed, areas, strict=True) if found]
     loops = [
-        Loop(shapely.Polygon(ring), stroke.fill, stroke.is_paper)
+        Loop(shapely.Polygon(ring), stroke.fill, stroke.is_paper, stroke.shape)
         for stroke, found in zip(closed, filter(None, areas), strict=True)
         for ring in shapely.get_rings(found)
     ]

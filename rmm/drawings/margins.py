@@ -36,7 +36,7 @@ class Crop(NamedTuple):
             )
         return cls(*np.broadcast_to(sides, 4).tolist())
 
-    def __call__(self, pixels: Array) -> Array:
+    def inside(self, pixels: Array) -> Array:
         columns, rows = pixels.shape
         if self.left + self.right >= columns or self.top + self.bottom >= rows:
             raise InputError(
@@ -57,7 +57,7 @@ def without_surround(coverage: Coverage) -> Coverage:
     warn(
         f"The picture is cropped as by {crop}." if any(crop) else "`crop` finds no empty margin and no frame."
     )
-    main, other, share = map(crop, (coverage.main, coverage.other, coverage.share))
+    main, other, share = map(crop.inside, (coverage.main, coverage.other, coverage.share))
     return replace(coverage, main=main, other=other, share=share, corner=(crop.left, crop.top))
 
 
@@ -78,7 +78,7 @@ def check_surround(coverage: Coverage, taken: Crop, stagger: bool) -> None:
 
 
 def _margin(filled: Mask) -> Crop:
-    columns, rows = filled.any(axis=1), filled.any(axis=0)
+    columns, rows = filled.max(axis=1), filled.max(axis=0)
     return Crop(*(int(line.argmax()) for line in (columns, rows[::-1], columns[::-1], rows)))
 
 
@@ -87,14 +87,14 @@ def _frame(coverage: Coverage, margin: Crop) -> Crop | None:
     if any(margin):
         pieces = ndimage.label(coverage.main != VOID, np.ones((3, 3)))[0]
         margin = _margin(pieces == np.bincount(pieces[pieces > 0]).argmax())
-    main, share = margin(coverage.main), margin(coverage.share)
+    main, share = margin.inside(coverage.main), margin.inside(coverage.share)
     thickest = int(_THICKEST_FRAME * max(main.shape))
     for phase in np.setdiff1d(main[:, [0, -1]], VOID):
         # The frame's inner edge may be anti-aliased.
-        inked = (main == phase) | ((share > 0.1) & (margin(coverage.other) == phase))
+        inked = (main == phase) | ((share > 0.1) & (margin.inside(coverage.other) == phase))
         columns, rows = inked.mean(axis=1), inked.mean(axis=0)
         depths = [_depth(line, thickest, any(margin)) for line in (columns, rows[::-1], columns[::-1], rows)]
-        if all(depths) and 2 * max(depths) < min(main.shape) and np.ptp(Crop(*depths)(main)):
+        if all(depths) and 2 * max(depths) < min(main.shape) and np.ptp(Crop(*depths).inside(main)):
             return margin.plus(depths)
     return None
 

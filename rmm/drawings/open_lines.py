@@ -7,6 +7,7 @@ import shapely
 from shapely.affinity import translate
 
 from rmm.drawings import arcs, warn
+from rmm.drawings.fitting import require_likely_few_sides
 from rmm.drawings.loop_nesting import extent, polygons_of
 from rmm.drawings.loops import GAP, ROUNDING, Loops
 from rmm.drawings.outlines import enclosed_faces
@@ -56,9 +57,10 @@ def slitted(loops: Loops, width: float, repeats: Sequence[complex]) -> shapely.G
     if not lines:
         warn("The drawing has no open lines, so `slit` has no effect.")
         return loops.solid
+    require_likely_few_sides(sum(2 + 2 * arcs.estimated_sides(arcs.coordinates(line)) for line in lines))
     warn(
         f"Open lines are slits: {len(lines)} in all, as from {loops.sketch.place(arcs.coordinates(lines[0])[0])}. "
-        "Their faces never touch, in compression neither."
+        "They stay open, in compression too."
     )
     inside = shapely.get_parts(np.array(lines) & frame.buffer(ROUNDING * size, join_style="mitre"))
     rim, tree = loops.solid.boundary, shapely.STRtree(inside)

@@ -8,6 +8,7 @@ import shapely
 
 from rmm.drawings import arcs, warn
 from rmm.drawings.assembly import VOID, Materials, assemble, dimensions, naming, whole
+from rmm.drawings.fitting import require_likely_few_sides
 from rmm.drawings.islands import in_quarter, solid_pieces, without_islands
 from rmm.drawings.loop_nesting import extent
 from rmm.drawings.loops import ROUNDING, Loops, read_loops
@@ -51,6 +52,10 @@ def read_outlines(
     with naming(Path(path)):
         loops = read_loops(Path(path), [layers] if isinstance(layers, str) else layers)
         size, copies = complex(*extent(loops.solid)), 2 if mirror else 1
+        rings = shapely.get_rings(shapely.get_parts(loops.solid.simplify(ROUNDING * abs(size))))
+        require_likely_few_sides(
+            copies**2 * sum(arcs.estimated_sides(arcs.coordinates(ring)) for ring in rings)
+        )
         width, height = dimensions(Drawing([], size, 0), width, height)
         scale = height / copies / size.imag
         _note_frame(loops, scale)
@@ -61,14 +66,11 @@ def read_outlines(
             solid = slitted(loops, slit / scale, [] if mirror else _neighbours(size, stagger))
         materials, origin = Materials(), complex(*loops.solid.bounds[:2])
         drawing = _drawing(solid, origin, size, materials.number(matrix))
-        period = drawing.mirrored() if mirror else drawing
-        if cut := rectangular_cut(period, width, height, stagger, ROUNDING):
-            period, width, height, stagger = (
-                whole(cut.drawing, False, cut.stagger),
-                cut.width,
-                cut.height,
-                cut.stagger,
-            )
+        if cut := rectangular_cut(
+            drawing.mirrored() if mirror else drawing, width, height, stagger, ROUNDING
+        ):
+            width, height, stagger = cut.width, cut.height, cut.stagger
+            period = whole(cut.drawing, False, stagger)
         else:
             period = whole(smoothed(drawing, _PRECISION), mirror, stagger)
 

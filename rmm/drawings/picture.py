@@ -75,10 +75,10 @@ def _coverage(
 ) -> Coverage:
     corner = crop.left, crop.top
     if path.suffix.lower() == ".npy":
-        values = crop(read_array(path))
+        values = crop.inside(read_array(path))
     else:
         picture = read_picture(path)
-        picture = replace(picture, pixels=crop(picture.pixels))
+        picture = replace(picture, pixels=crop.inside(picture.pixels))
         if threshold is None:
             return replace(coverage(picture, phases, matrix, materials), corner=corner)
         values, phases = by_brightness(picture, threshold, phases)

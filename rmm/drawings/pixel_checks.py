@@ -78,7 +78,8 @@ def thin_line(coverage: Coverage) -> ThinLine | None:
     points, lost = np.column_stack([x, y])[ridge], (phase != coverage.main[x, y])[ridge]
     if not lost.any():
         return None
-    lines = components(*KDTree(points).query_pairs(3, output_type="ndarray").T, len(points))
+    first, second = KDTree(points).query_pairs(3, output_type="ndarray").T
+    lines = components(first, second, len(points))
     broken = np.bincount(lines, lost) > 1
     longest = points[lines == (np.bincount(lines) * broken).argmax()]
     if not broken.any() or len(longest) < _SHORTEST_LINE:

@@ -10,6 +10,7 @@ import shapely
 from rmm.drawings import warn
 from rmm.drawings.arcs import Points
 from rmm.errors import InputError
+from rmm.tensors import Array
 
 MOST_BYTES = 20_000_000
 MOST_ENTITIES = 50_000
@@ -17,6 +18,7 @@ MOST_POINTS = 500_000
 DEEPEST = 50
 #: A curve becomes chords that turn by about this angle, which keeps a circle's area to 3·10⁻⁵.
 CHORD_TURN = np.radians(0.75)
+WHITE = "#ffffff"
 _FURTHEST = 1e15
 
 
@@ -24,7 +26,8 @@ _FURTHEST = 1e15
 class Stroke:
     """A polyline drawn with a pen of some `width`. It is closed if it ends where it starts.
 
-    `fill` is the colour that the file gives to its inside. `is_paper` if that is white, with no line round it.
+    `fill` is the colour that the file gives to the inside of its `shape`, which may have several strokes.
+    It `is_paper` if that is white, with no line round it.
     A hatch's border `is_hatch`, and often doubles other lines.
     """
 
@@ -33,6 +36,7 @@ class Stroke:
     fill: str | None = None
     is_paper: bool = False
     is_hatch: bool = False
+    shape: int = 0
 
     @property
     def closed(self) -> bool:
@@ -50,6 +54,7 @@ class Sketch:
     strokes: list[Stroke] = field(default_factory=list)
     _left_out: Counter[str] = field(default_factory=Counter)
     _layers_seen: set[str] = field(default_factory=set)
+    _drawn: set[bytes] = field(default_factory=set)
     _points: int = 0
 
     def add(self, stroke: Stroke) -> None:
@@ -58,7 +63,9 @@ class Sketch:
         self._points += len(stroke.points)
         require_few_points(self._points)
         points = stroke.points[np.diff(stroke.points, prepend=np.inf) != 0]
-        if len(points) > 1:
+        # Blocks that are pasted on each other would make every later step quadratic.
+        if len(points) > 1 and (key := points.tobytes()) not in self._drawn:
+            self._drawn.add(key)
             self.strokes.append(replace(stroke, points=points))
 
     def leave_out(self, what: str) -> None:
@@ -116,6 +123,6 @@ def require_shallow(depth: int) -> None:
         raise InputError(f"a group or block holds itself, or they are nested beyond the limit of {DEEPEST}")
 
 
-def chord_ends(turn: float) -> np.ndarray:
+def chord_ends(turn: float) -> Array:
     """From 0 to 1 along a curve that turns so far. A quarter circle has a whole number of chords."""
     return np.linspace(0, 1, max(int(np.ceil(abs(turn) / CHORD_TURN - 0.01)), 1) + 1)

@@ -12,7 +12,7 @@ from svgelements import Color, Matrix, Viewbox
 from rmm.drawings import arcs
 from rmm.drawings.arcs import Points
 from rmm.drawings.loop_nesting import areas_within
-from rmm.drawings.sketch import Sketch, Stroke
+from rmm.drawings.sketch import WHITE, Sketch, Stroke
 from rmm.drawings.svg_document import SvgDocument, link, tag
 from rmm.drawings.svg_shapes import (
     PHYSICAL_UNITS,
@@ -53,8 +53,15 @@ def read_svg(path: Path, sketch: Sketch) -> None:
     document = SvgDocument(path, sketch)
     sketch.counts_y_downwards = True
     try:
-        for element, scope in _leaves(document, document.root, _page(document.root, sketch)):
-            if sketch.wants(scope.layers):
+        leaves = list(_leaves(document, document.root, _page(document.root, sketch)))
+        # Programs leave unpainted boxes beside a drawing. A script may write nothing but unpainted lines.
+        any_painted = any(_is_painted(scope.style) for element, scope in leaves if tag(element) in SHAPES)
+        for element, scope in leaves:
+            if not sketch.wants(scope.layers):
+                continue
+            if any_painted and tag(element) in SHAPES and not _is_painted(scope.style):
+                sketch.leave_out("shape with neither fill nor stroke")
+            else:
                 _draw(document, element, scope, sketch)
     except InputError:
         raise
@@ -174,8 +181,6 @@ def _draw(document: SvgDocument, element: Element, scope: _Scope, sketch: Sketch
         sketch.leave_out(_ANNOTATIONS[kind])
     elif scope.hidden or style.get("visibility") in ("hidden", "collapse"):
         sketch.leave_out("hidden shape")
-    elif not (fill or pen) and ("fill" in style or "fill-opacity" in style):
-        sketch.leave_out("shape with neither fill nor stroke")
     elif not fill and any(style.get(name, "none") != "none" for name in _MARKERS):
         sketch.leave_out("line with arrows")
     elif not fill and pen and style.get("stroke-dasharray", "none").strip("0, ") not in ("none", ""):
@@ -185,12 +190,18 @@ def _draw(document: SvgDocument, element: Element, scope: _Scope, sketch: Sketch
     else:
         scale = np.sqrt(abs(scope.matrix.determinant))
         width = scale * length(style.get("stroke-width", "0"), abs(scope.viewport) / 2**0.5) if pen else 0
+        shape = len(sketch.strokes)
         for line in subpaths(element, scope.viewport):
             # Without a pen only the filled area shows, and that is closed.
-            is_area = not pen and kind != "line" and bool(areas_within(line))
+            is_area = _is_painted(style) and not pen and kind != "line" and bool(areas_within(line))
             line = placed(np.append(line, line[0]) if is_area else line, scope.matrix)
             for points in _clipped(line, scope.clip):
-                sketch.add(Stroke(points, width, fill, is_paper=fill == "#ffffff" and not pen))
+                sketch.add(Stroke(points, width, fill, is_paper=fill == WHITE and not pen, shape=shape))
+
+
+def _is_painted(style: Mapping[str, str]) -> bool:
+    """A fill that is not stated is black."""
+    return bool(_paint({"fill": "black", **style}, "fill") or _paint(style, "stroke"))
 
 
 def _paint(style: Mapping[str, str], name: str) -> str | None:

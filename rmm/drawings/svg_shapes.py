@@ -118,7 +118,7 @@ def _inner_points(segment: Any) -> Points:
         slenderness = max(segment.rx / segment.ry, segment.ry / segment.rx)
         turn = segment.sweep * min(np.sqrt(slenderness), 10)
     elif isinstance(segment, svgelements.CubicBezier | svgelements.QuadraticBezier):
-        turn = arcs.total_turn(np.array([complex(*point) for point in segment]))
+        turn = arcs.corner_turns(np.array([complex(*point) for point in segment])).sum()
     else:
         return np.array([])
     return as_complex(np.array(segment.npoint(chord_ends(turn))))[1:-1]

@@ -131,6 +131,7 @@ SVG_CELLS = {
     "paper": f'<rect x="-5" y="-5" width="20" height="20" fill="white"/><g fill="#123">{RECT}</g>{CIRCLE}',
     "clip": '<clipPath id="c"><rect width="10" height="10"/></clipPath>'
     f'<g clip-path="url(#c)"><circle r="50"/>{CIRCLE}</g>',
+    "unpainted": f'<g fill="none">{RECT}<path d="M1 4a3 3 0 0 0 6 0"/><path d="M1 4a3 3 0 0 1 6 0"/></g>',
     "switch": f'<switch><foreignObject requiredExtensions="x"/><g>{RECT}{CIRCLE}</g></switch>',
 }
 
@@ -175,6 +176,15 @@ def test_what_an_svg_file_does_not_show_is_named(tmp_path):
         read(svg(tmp_path, RECT + CIRCLE, 'viewBox="-5 -5 30 30"'))
     with pytest.warns(DrawingWarning, match="10 % of the drawing wide"):
         read(svg(tmp_path, f'<g stroke="black" stroke-width="1">{RECT}{CIRCLE}</g>'))
+
+
+@pytest.mark.parametrize(
+    ("colour", "note"), [("red", "several colours"), ("blue", r"\(4, 4\) lies within another")]
+)
+def test_colours_that_suggest_no_hole_are_named(tmp_path, colour, note):
+    with pytest.warns(DrawingWarning, match=note):
+        cell = read(svg(tmp_path, f'<g fill="blue">{RECT}</g><g fill="{colour}">{CIRCLE}</g>'))
+    assert misfit(cell, HOLE) < 1e-4
 
 
 def test_border_round_the_cell_is_named_and_layers_leave_it_out(tmp_path):
@@ -298,7 +308,8 @@ TENFOLD = "".join(f'<g id="g{i + 1}">' + f'<use href="#g{i}"/>' * 10 + "</g>" fo
         (f'<g id="g0">{RECT}</g>{TENFOLD}', "limit of 50000 entities"),
         ('<g id="a"><use href="#a"/></g>', "holds itself"),
         ("<g>" * 60 + "</g>" * 60, "limit of 50"),
-        (CIRCLE * 1100, "limit of 500000 points"),
+        ('<path d="M1 4' + "a3 3 0 1 0 0 .01" * 1100 + '"/>', "limit of 500000 points"),
+        (RECT + "".join(f'<path d="M{1 + i / 150} 1v8h.004v-8z"/>' for i in range(1100)), "limit of 3000"),
         (" " * MOST_BYTES, "above the limit"),
         ('<use href="#absent"/>', "does not hold"),
         (f'<g mask="url(#m)">{RECT}</g>', "mask"),
