@@ -44,5 +44,7 @@ def _mesh_faces(division: Division, field: SizeField, geometry: pygmsh.geo.Geome
     try:
         mesh = geometry.generate_mesh(dim=2, algorithm=_FRONTAL_DELAUNAY)
     except Exception as error:  # Gmsh raises no narrower class
-        raise MeshingError(f"Gmsh could not fill the outlines: {error}") from error
+        raise MeshingError(
+            f"Gmsh could not fill the outlines ({error}): try mesh.generator: builtin"
+        ) from error
     return as_complex(mesh.points), mesh.get_cells_type("triangle").astype(np.intp)
