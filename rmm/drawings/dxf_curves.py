@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from ezdxf.entities import LWPolyline
 from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, PolylinePath
-from ezdxf.math import BSpline, Vec3
+from ezdxf.math import BSpline, Vec3, fit_points_to_cad_cv
 
 from rmm.drawings import arcs
 from rmm.drawings.sketch import CHORD_TURN, chord_ends, require_few_points
@@ -29,7 +29,7 @@ def polylines(entity: Any) -> Iterator[Array]:
         case "ELLIPSE":
             lines = [_ellipse(entity.construction_tool())]
         case "SPLINE":
-            lines = [_spline(entity.construction_tool())]
+            lines = [_spline(_curve_of(entity))]
         case "SOLID" | "TRACE":
             lines = [_closed(entity.wcs_vertices())]
         case "LWPOLYLINE":
@@ -72,6 +72,15 @@ def _ellipse(ellipse: Any) -> Any:
     # The ends of a slender ellipse turn faster than its parameter.
     steps = chord_ends(ellipse.param_span / np.sqrt(np.clip(ellipse.ratio, 0.01, 1)))
     return ellipse.vertices(ellipse.start_param + ellipse.param_span * steps)
+
+
+def _curve_of(spline: Any) -> BSpline:
+    """ezdxf leaves a closed spline open if only the points on it are stored."""
+    points = Vec3.list(spline.fit_points)
+    if not spline.closed or spline.control_point_count() or points[0].isclose(points[-1]):
+        return spline.construction_tool()
+    tangent = (points[1] - points[0]).normalize() + (points[0] - points[-1]).normalize()
+    return fit_points_to_cad_cv(_closed(points), [tangent, tangent])
 
 
 def _spline(spline: BSpline) -> Any:

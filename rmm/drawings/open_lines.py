@@ -29,6 +29,11 @@ def lines_in_solid(loops: Loops) -> list[shapely.LineString]:
 
 def notched(loops: Loops) -> shapely.Geometry:
     """Lines from edge to edge cut pieces off, as a cutter would. Any other open line is refused."""
+    if on_edge := _along_frame(loops, ROUNDING * extent(loops.solid).max()):
+        warn(
+            f"Lines along a part of the cell's edge count as drawn twice: {len(on_edge)} in all. "
+            "If they are slits, give their width as `slit`."
+        )
     if not (lines := lines_in_solid(loops)):
         return loops.solid
     reach = GAP * extent(loops.solid).max()

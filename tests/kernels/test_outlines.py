@@ -67,6 +67,12 @@ def nested_blocks(space):
     space.add_blockref("outer", (4, 3), dxfattribs={"xscale": 3, "yscale": 3, "rotation": 90})
 
 
+def closed_spline(space):
+    space.add_spline(
+        [(4 + 3 * np.cos(a), 6 + 3 * np.sin(a)) for a in np.arange(24) * np.pi / 12]
+    ).closed = True
+
+
 def hatch(space):
     paths = space.add_hatch().paths
     paths.add_polyline_path(SQUARE)
@@ -82,6 +88,7 @@ DXF_HOLES = {
     "old polyline": lambda s: s.add_polyline2d([(1, 6, 1), (7, 6, 1)], "xyb", close=True),
     "ellipse": lambda s: s.add_ellipse((4, 6), (0, 3), 1),
     "rational spline": lambda s: s.add_spline().apply_construction_tool(rational_bspline_from_arc((4, 6), 3)),
+    "closed spline": closed_spline,
     "turned over": lambda s: s.add_circle((-4, 6), 3, dxfattribs={"extrusion": (0, 0, -1)}),
     "blocks": nested_blocks,
     "hatch": hatch,
@@ -216,7 +223,10 @@ def test_bars_that_overlap_are_merged(tmp_path):
 
 def test_open_lines_are_slits_and_those_on_the_edge_wrap_round(tmp_path):
     path = dxf(tmp_path, lines((0, 5), (3, 5)), lines((7, 5), (10, 5)), lines((2, 0), (8, 0)))
-    with pytest.raises(rmm.RmmError, match=r"from \(\d+, 5\) to \(\d+, 5\).*`slit`"):
+    with (
+        pytest.raises(rmm.RmmError, match=r"from \(\d+, 5\) to \(\d+, 5\).*`slit`"),
+        pytest.warns(DrawingWarning, match="along a part of the cell's edge"),
+    ):
         read(path)
     with pytest.warns(DrawingWarning, match="slits: 3 in all"):
         cell = read(path, slit=0.2)
