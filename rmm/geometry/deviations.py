@@ -33,11 +33,13 @@ class Deviation:
 
 
 def deviation(part: Part, stagger: bool) -> Deviation | None:
-    """None if the cells fill the outline."""
+    """None if the cells fill the outline, as trimmed ones do."""
+    if part.trim:
+        return None
     footprint, whole = part.footprint(stagger), shapely.Polygon(part.outline)
     holes = {
         number: _place(hole)
-        for number, corners in enumerate(part.holes, 1)
+        for number, corners in enumerate(part.hole_corners(), 1)
         if not _removes_a_tile(hole := whole.intersection(shapely.Polygon(corners)), footprint)
     }
     notches = [_place(notch) for notch in _notches(part.outline) if not _removes_a_tile(notch, footprint)]

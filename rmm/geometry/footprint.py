@@ -26,7 +26,7 @@ class Footprint:
 
     def __init__(self, outline: Sequence[Point], holes: Sequence[Sequence[Point]], stagger: bool) -> None:
         self.size = np.array([0.5 if stagger else 1.0, 1.0])
-        self.region = _region(outline, holes)
+        self.region = outlined_region(outline, holes)
         self.mask, self.first = _inside(self.region, self.size)
         self.mask.flags.writeable = False
         self._check_connected()
@@ -45,6 +45,10 @@ class Footprint:
         """That of the outline less the holes, in cells."""
         return float(self.region.area)
 
+    def polygon(self) -> shapely.Geometry:
+        """The tiles as one area."""
+        return shapely.build_area(shapely.multilinestrings(self.edges)).simplify(0)
+
     def sides(self) -> list[tuple[tuple[int, int], Piece]]:
         """The straight sides of the tiles' boundary with their outward normals, the level ones first."""
         found = []
@@ -58,20 +62,15 @@ class Footprint:
 
     def pieces(self, start: Point, end: Point) -> list[Piece]:
         """The boundary that stands for a straight stretch of the outline."""
-        ends, where = np.array([start, end]), f"from {show(start)} to {show(end)}"
+        ends, where = np.array([start, end]), describe_stretch(start, end)
         extent = np.abs(ends[1] - ends[0])
-        if extent.max() < CLOSE:
-            raise InputError(f"{where} has no length; a point carries no load in plane elasticity")
-        # Points on a slanted side are typed with a few digits only.
-        slack = float(np.clip(1e-3 * max(self.mask.shape), 0.02, 0.2))
+        slack = typing_slack(max(self.mask.shape))
         line = shapely.LineString(ends)
         if not any(
             shapely.covers(shapely.buffer(boundary, slack), line)
             for boundary in (self.region.boundary, shapely.multilinestrings(self._near(ends)))
         ):
-            raise InputError(
-                f"{where} is off the boundary: it must run along one side of the outline or a hole"
-            )
+            raise off_boundary(where)
         straight = extent.min() < CLOSE
         edges = self._beside(ends, int(extent.argmax())) if straight else self._across(line)
         if not len(edges):
@@ -128,17 +127,34 @@ def show(point: Sequence[float] | Array) -> str:
     return f"({point[0] + 0:g}, {point[1] + 0:g})"
 
 
-def _region(outline: Sequence[Point], holes: Sequence[Sequence[Point]]) -> shapely.Geometry:
-    region = whole = _polygon(outline, "the outline")
+def describe_stretch(start: Point, end: Point) -> str:
+    """Raises InputError if it has no length."""
+    where = f"from {show(start)} to {show(end)}"
+    if np.abs(np.subtract(end, start)).max() < CLOSE:
+        raise InputError(f"{where} has no length; a point carries no load in plane elasticity")
+    return where
+
+
+def off_boundary(where: str) -> InputError:
+    return InputError(f"{where} is off the boundary: it must run along one side of the outline or a hole")
+
+
+def typing_slack(extent: float) -> float:
+    """How far a stretch may lie beside a part of this extent: points on a slanted side are typed with few digits."""
+    return float(np.clip(1e-3 * extent, 0.02, 0.2))
+
+
+def outlined_region(outline: Sequence[Point], holes: Sequence[Sequence[Point]]) -> shapely.Geometry:
+    region = whole = checked_polygon(outline, "the outline")
     for number, corners in enumerate(holes, 1):
-        hole = _polygon(corners, f"hole {number}")
+        hole = checked_polygon(corners, f"hole {number}")
         if not whole.intersection(hole).area:
             raise InputError(f"hole {number} lies outside the outline")
         region = region.difference(hole)
     return region
 
 
-def _polygon(corners: Sequence[Point], name: str) -> shapely.Polygon:
+def checked_polygon(corners: Sequence[Point], name: str) -> shapely.Polygon:
     if len(set(corners)) < 3:
         raise InputError(f"{name} needs at least three corners")
     if not (polygon := shapely.Polygon(corners)).is_valid:

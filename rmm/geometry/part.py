@@ -1,4 +1,4 @@
-"""A part: an outline filled with cells, and the grips and forces on its boundary.
+"""A part: an outline filled with cells, and what holds and loads it.
 
 Coordinates count cells, x in widths and y in heights, from the lower left corner of an unshifted cell.
 """
@@ -6,63 +6,82 @@ Coordinates count cells, x in widths and y in heights, from the lower left corne
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 import numpy as np
+import shapely
 
 from rmm.errors import InputError
-from rmm.geometry.footprint import Footprint, Piece, Point, show
-from rmm.geometry.supports import check_supports
-
-# In cells. Further out, round-off blurs which points are the same.
-_FARTHEST = 1e7
-# In m and N/m. Beyond these, energies and stored fields leave the range of floating-point numbers.
-_DISPLACEMENTS, _FORCES = (1e-18, 1e6), (1e-15, 1e15)
-
-
-@dataclass(frozen=True)
-class Grip:
-    """Prescribes u, in m, on the straight stretch of boundary from `start` to `end`; None leaves a component free."""
-
-    start: Point
-    end: Point
-    u: tuple[float | None, float | None]
-
-    def __post_init__(self) -> None:
-        _freeze(self, start=_point(self.start), end=_point(self.end), u=_pair(self.u, may_be_free=True))
-        if self.u == (None, None):
-            raise InputError("a grip must prescribe at least one component of u")
-        _check_size(self.u, _DISPLACEMENTS, "displacement", "m")
-
-
-@dataclass(frozen=True)
-class Force:
-    """A total force per thickness, in N/m, spread evenly over the solid of a straight stretch of boundary."""
-
-    start: Point
-    end: Point
-    force: tuple[float, float]
-
-    def __post_init__(self) -> None:
-        _freeze(self, start=_point(self.start), end=_point(self.end), force=_pair(self.force))
-        _check_size(self.force, _FORCES, "force", "N/m")
+from rmm.geometry.attachments import Attachment, Force, Grip, HeldPin, LoadedPin, PartMap, Pin
+from rmm.geometry.boundary import inward_area, pin_pieces, stretch_pieces
+from rmm.geometry.contents import (
+    Contour,
+    Disc,
+    Grading,
+    PartRegion,
+    Skin,
+    checked_contour,
+    contour_corners,
+    contour_polygon,
+    mapped_contour,
+)
+from rmm.geometry.footprint import Footprint, Piece, Point, outlined_region, show
+from rmm.geometry.quantities import checked_corners, checked_length, checked_pair, freeze
+from rmm.geometry.supports import Support, check_pins_are_clear, check_supports
 
 
 @dataclass(frozen=True)
 class Part:
-    """The cells whose centres lie strictly inside `outline` and outside the `holes`."""
+    """The cells whose centres lie strictly inside `outline` and outside the `holes`; with `trim`, cut along them.
+
+    A later one of the `regions` covers an earlier one, and all cover the `skin` and the `grading`. `gravity` is in
+    m/s². The `thickness`, in m, changes no result per thickness. `aspect` is the cell's width over its height,
+    which a solver sets by `on_cells`.
+    """
 
     outline: Sequence[Point]
-    grips: Sequence[Grip]
-    forces: Sequence[Force] = ()
-    holes: Sequence[Sequence[Point]] = ()
+    grips: Sequence[Grip | HeldPin]
+    forces: Sequence[Force | LoadedPin] = ()
+    holes: Sequence[Contour] = ()
+    trim: bool = False
+    skin: Skin | None = None
+    regions: Sequence[PartRegion] = ()
+    grading: Grading | None = None
+    gravity: tuple[float, float] = (0.0, 0.0)
+    thickness: float | None = None
+    aspect: float = 1.0
 
     def __post_init__(self) -> None:
-        outline, *holes = (tuple(map(_point, ring)) for ring in (self.outline, *self.holes))
-        _freeze(self, outline=outline, holes=tuple(holes), grips=tuple(self.grips), forces=tuple(self.forces))
+        freeze(self, outline=checked_corners(self.outline), holes=tuple(map(checked_contour, self.holes)))
+        freeze(self, grips=tuple(self.grips), forces=tuple(self.forces), regions=tuple(self.regions))
+        freeze(self, gravity=checked_pair(self.gravity, "gravity"))
+        if self.thickness is not None:
+            freeze(self, thickness=checked_length(self.thickness, "thickness"))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is whole cells of one kind under grips and even tractions, which every model can solve."""
+        has_contents = self.trim or self.skin or self.regions or self.grading
+        has_pins = any(isinstance(each, Pin) for each in self.attachments().values())
+        return not (has_contents or has_pins or any(self.gravity) or any(each.moment for each in self.forces))
+
+    def attachments(self) -> dict[str, Attachment]:
+        """The grips and then the forces, by the names that messages give them."""
+        grips = {f"grip {number}": each for number, each in enumerate(self.grips, 1)}
+        return {**grips, **{f"force {number}": each for number, each in enumerate(self.forces, 1)}}
+
+    def on_cells(self, width: float, height: float) -> "Part":
+        """The part for cells of this size in m: with their `aspect`, and each pressure as the force that it makes."""
+        part, forces = replace(self, aspect=width / height), list(self.forces)
+        for index, each in enumerate(forces):
+            if isinstance(each, Force) and each.pressure and each.start != each.end:
+                area = height * inward_area(part.region(), each.start, each.end, part.aspect)
+                forces[index] = replace(each, force=tuple(each.force + each.pressure * area), pressure=0.0)
+        return replace(part, forces=forces)
 
     def scaled(self, k: float) -> "Part":
-        """The part k times as large, of the same cells and under the same displacements and forces."""
+        """The part k times as large, skin included, of the same cells and thickness and under the same loads."""
         if not 0 < k < np.inf:
             raise InputError(f"a part's scale must be positive, not {k}")
         return self.mapped(lambda x, y: (k * x, k * y), lambda x, y: (x, y))
@@ -72,67 +91,93 @@ class Part:
         top = max(y for _, y in self.outline)
         return self.mapped(lambda x, y: (top - y, x), lambda x, y: (None if y is None else -y, x))
 
-    def footprint(self, stagger: bool = False) -> Footprint:
-        return _footprint(self.outline, self.holes, stagger)
-
-    def stretches(self, stagger: bool = False) -> list[list[Piece]]:
-        """For each grip and then each force, the pieces of the tiles' boundary on which it acts.
-
-        A piece runs along +x or +y, and may end within a tile's edge. Raises InputError unless the part
-        is in one piece, held and loaded.
-        """
-        footprint, found = self.footprint(stagger), []
-        kinds: dict[str, Sequence[Grip | Force]] = {"grip": self.grips, "force": self.forces}
-        for kind, members in kinds.items():
-            for number, member in enumerate(members, 1):
-                try:
-                    found.append(footprint.pieces(member.start, member.end))
-                except InputError as error:
-                    raise InputError(f"{kind} {number} {error}") from error
-        has_force = any(any(each.force) for each in self.forces)
-        check_supports([grip.u for grip in self.grips], found[: len(self.grips)], has_force)
-        return found
-
     def mapped(self, point: Callable[..., Point], vector: Callable[..., Any]) -> "Part":
         """The part with each point and each vector replaced by these functions of its x and y."""
-        outline, *holes = ([point(*corner) for corner in ring] for ring in (self.outline, *self.holes))
-        grips = [Grip(point(*each.start), point(*each.end), vector(*each.u)) for each in self.grips]
-        forces = [Force(point(*each.start), point(*each.end), vector(*each.force)) for each in self.forces]
-        return replace(self, outline=outline, grips=grips, forces=forces, holes=holes)
+        to = PartMap(point, vector)
+        return replace(
+            self,
+            outline=[point(*corner) for corner in self.outline],
+            grips=[each.mapped(to) for each in self.grips],
+            forces=[each.mapped(to) for each in self.forces],
+            holes=[mapped_contour(hole, to) for hole in self.holes],
+            skin=self.skin and self.skin.mapped(to),
+            regions=[region.mapped(to) for region in self.regions],
+            grading=self.grading and self.grading.mapped(to),
+            gravity=vector(*self.gravity),
+        )
+
+    def hole_corners(self) -> tuple[Sequence[Point], ...]:
+        """Each hole as a polygon."""
+        return tuple(contour_corners(hole, self.aspect) for hole in self.holes)
+
+    def hole_centre(self, index: int) -> Point:
+        hole = self.holes[index]
+        return hole.centre if isinstance(hole, Disc) else shapely.Polygon(hole).centroid.coords[0]
+
+    def region(self) -> shapely.Geometry:
+        """The outline less the holes."""
+        return _region(self.outline, self.hole_corners())
+
+    def footprint(self, stagger: bool = False) -> Footprint:
+        """The whole cells that stand for the outline, whether the part is trimmed or not."""
+        return _footprint(self.outline, self.hole_corners(), stagger)
+
+    def domain(self, stagger: bool = False) -> shapely.Geometry:
+        """What is solved: the region if the part is trimmed, and else its whole cells. Its area counts the cells."""
+        if not self.trim:
+            return self.footprint(stagger).polygon()
+        pieces = shapely.get_parts(self.region())
+        if not shapely.area(pieces).sum():
+            raise InputError("its holes leave nothing of it")
+        if len(pieces) > 1:
+            place = min(pieces, key=shapely.area).point_on_surface().coords[0]
+            raise InputError(
+                f"it falls apart into {len(pieces)} pieces between its holes; one is at {show(place)}"
+            )
+        return pieces[0]
+
+    def stretches(self, stagger: bool = False) -> list[list[Piece]]:
+        """For each grip and then each force, the pieces of the domain's boundary on which it acts.
+
+        On whole cells a piece runs along +x or +y, and may end within a tile's edge. Raises InputError unless the
+        part is in one piece, held and loaded.
+        """
+        boundary, found = self.domain() if self.trim else self.footprint(stagger), {}
+        attachments = self.attachments()
+        for name, each in attachments.items():
+            try:
+                found[name] = self._pieces(each, boundary)
+            except InputError as error:
+                raise InputError(f"{name} {error}") from error
+        check_pins_are_clear(attachments, found)
+        stretches = list(found.values())
+        check_supports(list(map(self._support, self.grips, stretches)), self._is_loaded())
+        return stretches
+
+    def _pieces(self, attachment: Attachment, boundary: shapely.Geometry | Footprint) -> list[Piece]:
+        if not isinstance(attachment, Pin):
+            ends = attachment.start, attachment.end
+            return stretch_pieces(boundary, *ends) if self.trim else boundary.pieces(*ends)
+        if not (isinstance(attachment.hole, Integral) and 0 <= int(attachment.hole) < len(self.holes)):
+            raise InputError(
+                f"names hole {attachment.hole}, but the part has {len(self.holes)}, and they count from 0"
+            )
+        if not self.trim:
+            raise InputError("is a pin, which needs the hole's true shape: set `trim`")
+        return pin_pieces(boundary, contour_polygon(self.holes[attachment.hole], self.aspect))
+
+    def _support(self, grip: Grip | HeldPin, pieces: list[Piece]) -> Support:
+        if isinstance(grip, Grip):
+            return Support(grip.u, pieces)
+        centre = self.hole_centre(grip.hole)
+        return Support(grip.u, [(centre, centre)], grip.rotation)
+
+    def _is_loaded(self) -> bool:
+        has_pressure = any(isinstance(each, Force) and each.pressure for each in self.forces)
+        return (
+            has_pressure or any(self.gravity) or any(any(each.force) or each.moment for each in self.forces)
+        )
 
 
 _footprint = lru_cache(maxsize=16)(Footprint)
-
-
-def _pair(values: Any, may_be_free: bool = False) -> Any:
-    try:
-        x, y = (None if value is None and may_be_free else float(value) for value in values)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"expected two numbers, not {values!r}") from error
-    if not np.isfinite([x or 0, y or 0]).all():
-        raise InputError(f"expected two finite numbers, not {values!r}")
-    return x, y
-
-
-def _point(values: Any) -> Point:
-    point: Point = _pair(values)
-    if max(map(abs, point)) > _FARTHEST:
-        raise InputError(
-            f"the point {show(point)} lies more than {_FARTHEST:,.0f} cells from the origin; check its units"
-        )
-    return point
-
-
-def _check_size(vector: Sequence[float | None], limits: tuple[float, float], name: str, unit: str) -> None:
-    """The larger component counts, as the other may be the round-off of a sine."""
-    size, (least, most) = max(abs(value or 0) for value in vector), limits
-    if size and not least <= size <= most:
-        raise InputError(
-            f"a {name} of {size:g} {unit} is outside {least:g} to {most:g} {unit}; check its units"
-        )
-
-
-def _freeze(record: object, **values: object) -> None:
-    """Tuples in place of the lists that were given make a part hashable."""
-    for name, value in values.items():
-        object.__setattr__(record, name, value)
+_region = lru_cache(maxsize=16)(outlined_region)
