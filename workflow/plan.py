@@ -14,7 +14,7 @@ from typing import Any
 
 from snakemake.io import ancient, local
 
-from rmm_workflow.jobs import records, terminal
+from rmm_workflow.jobs import records, terminal, warming
 from rmm_workflow.jobs.cache import Cache
 from rmm_workflow.jobs.graph import Selection, Stage, folder_listed_by, listing_of
 from rmm_workflow.jobs.hooks import Hooks
@@ -48,6 +48,9 @@ class Plan:
         self.study, self._invocation = loaded.study, partial(Invocation.of, workflow)
         self._settings = Settings(loaded.study, loaded.sources, warnings=loaded.warnings)
         self._root = f"results/{self.study.name}"
+        if not Path(self._root).exists():
+            # A new study has everything to do, so the launcher's imports may as well begin while the rules are read.
+            warming.expect([])
         self._names, self._stages = list[str](), dict[str, Stage]()
 
     def read(self, rules: Any) -> None:

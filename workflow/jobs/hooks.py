@@ -21,7 +21,8 @@ _COMMAND = ["-P", "-m", "rmm_workflow.jobs"]
 class Hooks:
     def __init__(self, schedule: Schedule) -> None:
         self._schedule, self._cache = schedule, schedule.cache
-        self._summaries: dict[Path, int | None] = {}
+        summaries = [self._cache.folder / "summary.txt", self._cache.folder / "sweep" / "summary.txt"]
+        self._summaries = {path: _written(path) for path in summaries}
 
     def recover_from_kill(self) -> None:
         """A profile without `nolock` lets Snakemake take locks of its own, which outlive a kill."""
@@ -50,8 +51,6 @@ class Hooks:
             self._cache.check_writable(self._schedule.due)
         self._schedule.remove_earlier_files()
         warming.expect([])
-        for folder in (self._cache.folder, self._cache.folder / "sweep"):
-            self._summaries[folder / "summary.txt"] = _written(folder / "summary.txt")
 
     def finish(self) -> None:
         _cancel_timers()

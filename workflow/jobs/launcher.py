@@ -54,14 +54,16 @@ class _Launcher:
             watched: list[Any] = [_FROM_SNAKEMAKE, self._listener]
             watched += [client.connection for client in self._clients]
             watched += [client.process.sentinel for client in self._clients if client.process]
-            if not (ready := wait(watched, 0 if self._expected else None)):
+            # The workers of a killed job keep its sentinel open, so look again each second.
+            ready = wait(watched, 0 if self._expected else 1)
+            if self._expected and not ready:
                 _import(self._expected.pop())
             if _FROM_SNAKEMAKE in ready:
                 if not (names := os.read(_FROM_SNAKEMAKE, _LONGEST_MESSAGE)):
                     break
                 self._expected += names.decode().split()
             for client in list(self._clients):
-                if client.connection in ready or (client.process and client.process.sentinel in ready):
+                if client.connection in ready or (client.process and not client.process.is_alive()):
                     self._end(client)
             if self._listener in ready:
                 self._accept()
