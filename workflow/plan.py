@@ -8,6 +8,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -113,7 +114,11 @@ class Plan:
         def files(_: Settings) -> list[str]:
             outputs = self._outputs(sweep=bool(self.study.sweep))
             jobs = [job for job in self._schedule.jobs if job.outputs[0] in outputs]
-            return [*outputs, self.REMINDER] if self._schedule.cache.failures(jobs) else outputs
+            if not self._schedule.cache.failures(jobs):
+                return outputs
+            with suppress(OSError):
+                (self._schedule.cache.folder / self.REMINDER).unlink()
+            return [*outputs, self.REMINDER]
 
         return self._selection(files)
 

@@ -48,7 +48,6 @@ class Hooks:
             self._cache.desk.mkdir(parents=True, exist_ok=True)
             if not locks.claim(self._schedule.lock, self._cache.folder):
                 terminal.warn("this file system has no locks. Do not start this study again while it runs.")
-            self._cache.check_writable(self._schedule.due)
         self._schedule.remove_earlier_files()
         warming.expect([])
 

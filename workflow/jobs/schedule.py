@@ -30,7 +30,7 @@ class Schedule:
         invocation: Callable[[], Invocation],
     ) -> None:
         self._loaded, self._settings, self._stages, self._invocation = loaded, settings, stages, invocation
-        self.cache, self.asked, self.due = cache, dict[str, Job](), list[Job]()
+        self.cache, self.asked = cache, dict[str, Job]()
         self.lock, self._forced_file = cache.desk / "lock", cache.desk / "forced.json"
         self._triggers, self._files = dict[str, tuple[str, bool]](), dict[tuple[str, str], Path]()
 
@@ -77,7 +77,7 @@ class Schedule:
         for job in map(self.job, names):
             current = all(self.cache.state(each) == "current" for each in job.sources() if each.is_netcdf)
             jobs.append(job if current else replace(job, fingerprint=""))
-        self.due += jobs
+        self.cache.check_writable(jobs)
         return jobs
 
     def name_outdated(self, state: str) -> None:
@@ -126,7 +126,7 @@ class Schedule:
         for each in [job, *(source for source in job.sources() if self.cache.state(source) == "missing")]:
             if limit_mb:
                 resources.refuse_if_too_large(each, self.cache.mesh_numbers(each), limit_mb)
-            self.due.append(each)
+            self.cache.check_writable([each])
             warming.expect(each.scripts)
 
     @cached_property

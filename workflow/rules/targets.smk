@@ -25,4 +25,4 @@ rule file_in_folder:
 rule name_failures:
     """Lets a run with nothing else to do end as the last one did, if a result has failures."""
     output:
-        temp(touch(PLAN.path(PLAN.REMINDER))),
+        touch(PLAN.path(PLAN.REMINDER)),
