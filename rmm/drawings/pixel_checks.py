@@ -21,19 +21,24 @@ _NOTABLE_GREY, _MOST_GREY = 0.05, 0.15
 _FAINTEST = 0.08
 # In pixels. The tip of a wedge fades out over a short stretch.
 _SHORTEST_LINE, _LONGEST_TIP = 5, 10
+# An even line varies by a factor of two, as it lies in one row of pixels or between two.
+_TAPER = 2.5
 
 
 @dataclass(frozen=True)
 class ThinLine:
+    """It `tapers` if it is the tip of a slender wedge."""
+
     pixels: int
     place: str
+    tapers: bool
 
 
 def check_blends(coverage: Coverage) -> None:
     if line := thin_line(coverage):
         text = f"a line thinner than a pixel, over {line.pixels} pixels at {line.place}"
         remedy = "Use a picture in which it is two pixels wide, or draw it as `outlines`"
-        if line.pixels > _LONGEST_TIP:
+        if line.pixels > _LONGEST_TIP and not line.tapers:
             raise InputError(f"it has {text}. A slit would be welded, and a wall lost. {remedy}")
         warn(f"The picture has {text}, which is lost. {remedy}.")
     main, grey = coverage.main, coverage.share > GREY
@@ -81,7 +86,9 @@ def thin_line(coverage: Coverage) -> ThinLine | None:
     first, second = KDTree(points).query_pairs(3, output_type="ndarray").T
     lines = components(first, second, len(points))
     broken = np.bincount(lines, lost) > 1
-    longest = points[lines == (np.bincount(lines) * broken).argmax()]
-    if not broken.any() or len(longest) < _SHORTEST_LINE:
+    chosen = lines == (np.bincount(lines) * broken).argmax()
+    longest, widths = points[chosen], own[ridge][chosen]
+    if not broken.any() or (length := int(np.ptp(longest, axis=0).max()) + 1) < _SHORTEST_LINE:
         return None
-    return ThinLine(len(longest), coverage.place(complex(*longest[len(longest) // 2]) + 0.5 + 0.5j))
+    place = coverage.place(complex(*longest[len(longest) // 2]) + 0.5 + 0.5j)
+    return ThinLine(length, place, tapers=bool(widths.max() > _TAPER * np.quantile(widths, 0.2)))

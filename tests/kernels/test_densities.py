@@ -148,3 +148,10 @@ def test_line_thinner_than_a_pixel_is_never_lost_in_silence(tmp_path, seed):
     image = paint([(line, "white"), (disc(0.5, 0.5, 0.1), "white")], 100, samples=8)
     with pytest.raises(rmm.RmmError, match="thinner than a pixel"), warnings.catch_warnings(action="ignore"):
         read(tmp_path / f"cell.{('png', 'jpg')[seed % 2]}", image, saving={"quality": 90})
+
+
+def test_tip_of_a_slender_wedge_is_only_named(tmp_path):
+    wedge = shapely.Polygon([(0.1, 0.5), (0.9, 0.48), (0.9, 0.52)])
+    with pytest.warns(DrawingWarning, match="thinner than a pixel"):
+        cell = read(tmp_path / "cell.png", paint([(wedge, "white")], 200, samples=8))
+    assert filled(cell, None).area == pytest.approx(wedge.area, rel=0.01)
