@@ -15,6 +15,7 @@ from rmm.errors import InputError
 from rmm.geometry.cell import Cell, Inclusion
 from rmm.geometry.shapes import Region, as_pairs
 from rmm.tensors import Array
+from rmm.tensors.planes import solid_key
 
 VOID = 0
 # By name, number or colour; None is a void.
@@ -32,7 +33,7 @@ class Materials:
         if tensor is None:
             return VOID
         for number, known in enumerate(self.tensors):
-            if known is not None and np.array_equal(known, tensor):
+            if known is not None and solid_key(known) == solid_key(tensor):
                 return number
         self.tensors.append(tensor)
         return len(self.tensors) - 1

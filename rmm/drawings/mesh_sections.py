@@ -11,7 +11,7 @@ from rmm.drawings.decks import DeckFacts, DeckSection
 from rmm.drawings.mesh_phases import listing
 from rmm.errors import InputError
 from rmm.tensors import Array, Indices
-from rmm.tensors.planes import common_plane
+from rmm.tensors.planes import common_plane, thinned
 from rmm.tensors.symmetry import detect_symmetry
 
 _MOST_THICKNESSES = 100
@@ -35,7 +35,9 @@ def with_sections(facts: DeckFacts, phases: Indices, materials: Materials) -> In
     shares = _shares(np.array([section.thickness for section in sections]))
     for number, share in sorted(set(zip(phases[solid].tolist(), shares.tolist(), strict=True))):
         if share < 1 and (tensor := materials.tensors[number]) is not None:
-            result[solid[(phases[solid] == number) & (shares == share)]] = materials.number(share * tensor)
+            result[solid[(phases[solid] == number) & (shares == share)]] = materials.number(
+                thinned(tensor, share)
+            )
     return result
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.geometry.shapes import Shape
 from rmm.tensors import Array, Indices
+from rmm.tensors.planes import density_of, solid_key
 from rmm.tensors.voigt import check_tensor
 
 #: Outlines closer than this, in cell heights, touch.
@@ -112,15 +113,22 @@ class Cell:
         """The width over the height."""
         return 1.0 if self.width is None else self.width / self.edge
 
+    def fillings(self) -> list[Array | None]:
+        """Each phase's material as it was given. Phase 0 is the matrix."""
+        return [self.matrix, *(inclusion.material for inclusion in self.inclusions)]
+
     def tensors(self) -> Array:
-        """Each phase's tensor, zero for a void. Phase 0 is the matrix."""
-        materials = [self.matrix, *(inclusion.material for inclusion in self.inclusions)]
-        return np.array([np.zeros((3, 3)) if material is None else material for material in materials])
+        """Each phase's tensor, zero for a void."""
+        return np.array([np.zeros((3, 3)) if material is None else material for material in self.fillings()])
+
+    def densities(self) -> Array:
+        """Each phase's density: zero for a void, and NaN where none is given."""
+        return np.array([density_of(material) if solid_key(material) else 0 for material in self.fillings()])
 
     def materials(self) -> Indices:
-        """A label for each phase, equal for those of one tensor."""
+        """A label for each phase, equal for those of one tensor and density."""
         labels: dict[tuple[float, ...], int] = {}
-        return np.array([labels.setdefault(tuple(C.ravel().tolist()), len(labels)) for C in self.tensors()])
+        return np.array([labels.setdefault(solid_key(each), len(labels)) for each in self.fillings()])
 
     def frame(self) -> Window:
         """The cell itself."""

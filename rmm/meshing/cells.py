@@ -33,7 +33,7 @@ class Mesher:
 
     def __init__(self, cell: Cell, window: Window, generator: MeshGenerator = "auto") -> None:
         self.generator = usable_generator(generator)
-        self._tensors, self.window = cell.tensors(), window
+        self._tensors, self._densities, self.window = cell.tensors(), cell.densities(), window
         self._borders = _borders(cell, window)
         self._pinches, self._gap = self._borders.pinches(), SMALLEST_SHAPE * max(cell.aspect, 1)
         if len(self._pinches):
@@ -59,7 +59,7 @@ class Mesher:
         _unfold(nodes, triangles)
         points = as_pairs(nodes * np.exp(1j * np.radians(window.angle)))
         frame = window.edge, window.angle, window.width, window.stagger
-        mesh = Mesh(points, triangles, borders.phases[faces], self._tensors, *frame)
+        mesh = Mesh(points, triangles, borders.phases[faces], self._tensors, *frame, self._densities)
         if window.periodic:
             refuse_loose_parts(mesh, self._pinches, self._gap)
         return mesh

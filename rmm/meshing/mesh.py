@@ -1,12 +1,12 @@
 """A mesh of curved quadratic triangles with its materials."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from rmm.errors import RmmError
+from rmm.errors import InputError, RmmError
 from rmm.geometry.points import ON_EDGE, label_points, wrapped
 from rmm.geometry.shapes import as_complex, rotation
 from rmm.tensors import Array, Indices, Mask
@@ -24,6 +24,7 @@ class Mesh:
     """The solid part of a cell or window, about its centre, in cell heights and the lattice's axes.
 
     Its frame is `width` × `edge`, turned by `angle`. A staggered cell's triangles do not cross x = 0.
+    `tensors` and `densities` are by phase; a density is zero for a void, and NaN where none was given.
     """
 
     points: Array
@@ -34,6 +35,11 @@ class Mesh:
     angle: float = 0.0
     width: float = 1.0
     stagger: bool = False
+    densities: Array = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.densities):
+            object.__setattr__(self, "densities", np.where(self.tensors.any(axis=(1, 2)), np.nan, 0))
 
     @property
     def half_size(self) -> Array:
@@ -56,6 +62,15 @@ class Mesh:
 
     def areas(self) -> Array:
         return np.abs(signed_areas(as_complex(self.points)[self.triangles]))
+
+    def triangle_densities(self) -> Array:
+        """Raises an error that names the first phase without one."""
+        densities = self.densities[self.phases]
+        if np.isnan(densities).any():
+            phase = self.phases[np.isnan(densities)].min()
+            name = f"inclusions[{phase - 1}]" if phase else "the matrix"
+            raise InputError(f"phase {phase}, {name}, has no density: give one for each solid")
+        return densities
 
     def subset(self, keep: Mask) -> "Mesh":
         """The mesh of the kept triangles, without unused nodes."""

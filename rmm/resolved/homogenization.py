@@ -55,6 +55,11 @@ def relative_density(mesh: Mesh) -> float:
     return float(phase_fractions(mesh).sum())
 
 
+def mean_density(mesh: Mesh) -> float:
+    """The cell's mass over its volume, voids included."""
+    return float(mesh.triangle_densities() @ mesh.areas() / mesh.area)
+
+
 def matrix_tensor(mesh: Mesh) -> Array:
     """C_matrix. Where the matrix is void, the solid that fills most of the cell stands in for it."""
     if mesh.tensors[0].any():

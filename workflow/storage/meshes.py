@@ -43,6 +43,9 @@ def pack_pairs(pairs: Mapping[str, tuple[Mesh, Mesh]]) -> dict[str, xr.Variable]
         "C_phase": variable(
             ("phase", *TENSOR), parts[0].tensors, "tensor of each phase, zero for a void", "Pa"
         ),
+        "density_phase": variable(
+            "phase", parts[0].densities, "density of each phase: zero for a void, NaN if not given", "kg/m3"
+        ),
     }
 
 
@@ -62,6 +65,7 @@ def unpack_mesh(data: xr.Dataset, name: str) -> Mesh:
         # Files of the first release hold squares only.
         float(data.get("frame_width", data.square_edge)[index]),
         bool(data.get("stagger", False)),
+        np.asarray(data.get("density_phase", ())),
     )
 
 

@@ -7,8 +7,9 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 from rmm.labels import Plane
 from rmm.tensors import Array
 from rmm.tensors.engineering import anisotropic, orthotropic, young_and_poisson
+from rmm.tensors.planes import with_density
 from rmm.tensors.voigt import isotropic
-from rmm_workflow.study.fields import Angle, Modulus, Number, Section
+from rmm_workflow.study.fields import Angle, Density, Modulus, Number, Section
 
 _ORTHOTROPIC, _THROUGH = ("E1", "E2", "nu12", "G12"), ("E3", "nu13", "nu23")
 
@@ -37,10 +38,16 @@ class Solid(Section):
         None, description="Or the in-plane tensor, 3 × 3 in the order (11, 22, 12) with engineering shear."
     )
     angle: Angle | None = Field(None, description="Turns axis 1 of such a solid anticlockwise from x.")
+    density: Density | None = Field(
+        None,
+        gt=0,
+        le=1e6,
+        description="Such as `1200 kg/m3` or `1.2 g/cm3`. Waves, gravity and mass need it.",
+    )
 
     @model_validator(mode="after")
     def _one_set(self) -> Self:
-        given = self.model_fields_set
+        given = self.model_fields_set - {"density"}
         if given & set(_ORTHOTROPIC) and given <= {*_ORTHOTROPIC, *_THROUGH, "angle"}:
             if missing := [key for key in _ORTHOTROPIC if key not in given]:
                 raise ValueError(f"an orthotropic solid takes E1, E2, nu12 and G12: add {', '.join(missing)}")
@@ -57,6 +64,11 @@ class Solid(Section):
         return self
 
     def tensor(self, plane: Plane) -> Array:
+        """It carries the density, if there is one."""
+        C = self._stiffness(plane)
+        return C if self.density is None else with_density(C, self.density)
+
+    def _stiffness(self, plane: Plane) -> Array:
         if self.C is not None:
             return anisotropic(self.C, self.angle or 0)
         if self.E1 is not None:

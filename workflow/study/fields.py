@@ -25,6 +25,8 @@ _SYNONYMS = {
     "λ": "lambda",
     "μ": "mu",
     "young": "E",
+    "rho": "density",
+    "ρ": "density",
 }
 
 
@@ -144,6 +146,7 @@ Count = Annotated[int, BeforeValidator(_count)]
 Length = Annotated[float, _measured(units.LENGTH, lambda metres: False, "m", "mm")]
 CellLength = Annotated[float, _measured(units.LENGTH, lambda metres: metres > 1, "m", "mm")]
 Modulus = Annotated[float, _measured(units.MODULUS, lambda pascals: 0 < pascals < 1e6, "Pa", "GPa or MPa")]
+Density = Annotated[float, _measured(units.DENSITY, lambda density: 0 < density < 25, "kg/m3", "g/cm3")]
 Angle = Annotated[float, BeforeValidator(_angle)]
 Flag = Annotated[bool, BeforeValidator(_word)]
 AnyCase = BeforeValidator(_word)

@@ -22,10 +22,16 @@ _UNITS = (
     dict.fromkeys(["e", "lambda", "mu", "e1", "e2", "e3", "g12", "c"], "Pa")
     | dict.fromkeys(["edge", "diameter", "width", "height", "thickness", "position", "vertices"], "m")
     | dict.fromkeys(["side", "offset", "from", "to", "upright", "hinge", "pitch"], "m")
-    | {"angle": "degree"}
+    | {"angle": "degree", "density": "kg/m3"}
 )
 _PART_UNITS = {"u": "m", "force": "N/m"}
-DIMENSIONS = {"Pa": units.MODULUS, "m": units.LENGTH, "N/m": units.SPRING, "1": units.NUMBER}
+DIMENSIONS = {
+    "Pa": units.MODULUS,
+    "m": units.LENGTH,
+    "N/m": units.SPRING,
+    "kg/m3": units.DENSITY,
+    "1": units.NUMBER,
+}
 _NOT_SWEPT = ("name", "sweep", "figures", "coupling")
 
 

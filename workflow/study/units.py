@@ -1,4 +1,4 @@
-"""Numbers with units of force and length, as people type them.
+"""Numbers with units of force, length and density, as people type them.
 
 A table serves here in place of a units library, whose start-up would slow every Snakemake call by half,
 and which would read `mpa` or `MM` as something else or not at all.
@@ -12,6 +12,8 @@ from decimal import Decimal
 #: Powers of newton and metre.
 Dimension = tuple[int, int]
 NUMBER, LENGTH, MODULUS, RIGIDITY, MOMENT, SPRING = (0, 0), (0, 1), (1, -2), (1, 2), (1, 1), (1, -1)
+# Kilograms take the newton's place in a density, whose units have a table of their own.
+DENSITY = (1, -3)
 _EXAMPLES = {
     NUMBER: "a plain number such as 0.3",
     LENGTH: "a length such as 19 mm",
@@ -19,6 +21,7 @@ _EXAMPLES = {
     RIGIDITY: "a rigidity such as 2.5 N·m²",
     MOMENT: "a rigidity per thickness such as 250 N·m",
     SPRING: "a stiffness such as 40 N/mm",
+    DENSITY: "a density such as 1200 kg/m3",
 }
 _LENGTHS = {
     "nm": "1e-9",
@@ -55,16 +58,21 @@ _MODULI = {
     "ksi": "6894757.293168",
     "Msi": "6894757293.168",
 }
-_UNITS = {
-    symbol: (Decimal(factor), dimension)
-    for table, dimension in (
-        (_LENGTHS, LENGTH),
-        (_FORCES, (1, 0)),
-        (_MODULI, MODULUS),
-        ({"%": "0.01"}, NUMBER),
-    )
-    for symbol, factor in table.items()
-}
+_MASSES = {"mg": "1e-6", "g": "1e-3", "kg": "1", "Mg": "1e3", "t": "1e3", "tonne": "1e3", "lb": "0.45359237"}
+_VOLUMES = {"l": "1e-3", "ml": "1e-6", "cc": "1e-6"}
+_Units = dict[str, tuple[Decimal, Dimension]]
+
+
+def _units(*tables: tuple[dict[str, str], Dimension]) -> _Units:
+    return {
+        symbol: (Decimal(factor), dimension)
+        for table, dimension in tables
+        for symbol, factor in table.items()
+    }
+
+
+_UNITS = _units((_LENGTHS, LENGTH), (_FORCES, (1, 0)), (_MODULI, MODULUS), ({"%": "0.01"}, NUMBER))
+_DENSITY_UNITS = _units((_LENGTHS | {"ft": "0.3048"}, LENGTH), (_MASSES, (1, 0)), (_VOLUMES, (0, 3)))
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)")
 _FACTOR = re.compile(r"\s*([/*·⋅.]?)\s*([^\W\d_]+|%)(?:(?:\^|\*\*)?(-?\d))?\s*")
 
@@ -120,7 +128,7 @@ def unit_factor(unit: str, dimension: Dimension) -> Decimal | None:
             readings = [
                 (factor * scale**power, newtons + n * power, metres + m * power)
                 for factor, newtons, metres in readings
-                for scale, (n, m) in _meanings(symbol)
+                for scale, (n, m) in _meanings(symbol, _DENSITY_UNITS if dimension == DENSITY else _UNITS)
             ]
         found = {factor for factor, *powers in readings if tuple(powers) == dimension}
         if len(found) == 1:
@@ -128,10 +136,10 @@ def unit_factor(unit: str, dimension: Dimension) -> Decimal | None:
     return None
 
 
-def _meanings(symbol: str) -> list[tuple[Decimal, Dimension]]:
-    if symbol in _UNITS:
-        return [_UNITS[symbol]]
+def _meanings(symbol: str, table: _Units) -> list[tuple[Decimal, Dimension]]:
+    if symbol in table:
+        return [table[symbol]]
     # Millipascal or a slip for MPa: nine orders of magnitude are too many to guess.
     if symbol == "mPa":
         return []
-    return [meaning for known, meaning in _UNITS.items() if known.casefold() == symbol.casefold()]
+    return [meaning for known, meaning in table.items() if known.casefold() == symbol.casefold()]
