@@ -86,6 +86,9 @@ class CellSection(Section):
     )
     side: CellLength | None = _length("The length of a pattern's walls, or the side of its rotating squares.")
     thickness: CellLength | None = _length("Of a pattern's walls.")
+    fillet: CellLength | None = Field(
+        None, ge=0, le=1e4, description="The radius that rounds the corners of a pattern's pores."
+    )
     upright: CellLength | None = _length(
         "The length of the upright walls of `reentrant`; by default two sides."
     )

@@ -21,7 +21,7 @@ from rmm_workflow.study.sources import steps
 _UNITS = (
     dict.fromkeys(["e", "lambda", "mu", "e1", "e2", "e3", "g12", "c"], "Pa")
     | dict.fromkeys(["edge", "diameter", "width", "height", "thickness", "position", "vertices"], "m")
-    | dict.fromkeys(["side", "offset", "from", "to", "upright", "hinge", "pitch"], "m")
+    | dict.fromkeys(["side", "offset", "from", "to", "upright", "hinge", "pitch", "fillet"], "m")
     | {"angle": "degree", "density": "kg/m3"}
 )
 _PART_UNITS = {"u": "m", "force": "N/m"}
