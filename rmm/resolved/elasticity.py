@@ -14,7 +14,7 @@ from skfem import DiscreteField
 from skfem.helpers import dot, grad, mul
 
 from rmm.meshing.mesh import Mesh, unknowns
-from rmm.tensors import Array
+from rmm.tensors import Array, Indices
 
 #: The six nodes of the reference triangle.
 NODES: Array = skfem.ElementTriP2.doflocs
@@ -27,6 +27,12 @@ _VOIGT = np.array([[0, 2], [2, 1]])
 def _stiffness(u: DiscreteField, v: DiscreteField, w: Any) -> Array:
     """∫ ∂_j v_i · C_ijkl · ∂_l u_k dA"""
     return dot(grad(v), mul(w.C_ik, grad(u)))
+
+
+@skfem.BilinearForm
+def _mass(u: DiscreteField, v: DiscreteField, w: Any) -> Array:
+    """∫ ρ · v_i · u_i dA"""
+    return w.rho * v * u
 
 
 @skfem.LinearForm
@@ -73,11 +79,14 @@ class Elements:
         return blocks.reshape(-1, 12, 12)
 
     def stiffness(self) -> sparse.csr_array:
-        indices, size = unknowns(self.mesh.triangles), 2 * len(self.mesh.points)
-        rows, columns = np.broadcast_arrays(indices[:, :, None], indices[:, None, :])
-        return sparse.csr_array(
-            (self.matrices().ravel(), (rows.ravel(), columns.ravel())), shape=(size, size)
-        )
+        return _assembled(self.matrices(), unknowns(self.mesh.triangles), 2 * len(self.mesh.points))
+
+    def mass(self) -> sparse.csr_array:
+        """∫ ρ·v·u dA"""
+        rho = np.broadcast_to(self.mesh.triangle_densities()[:, None], self.weights.shape)
+        local = _mass.elemental(self._basis, rho=rho).tolocal()
+        by_nodes = _assembled(local, self.mesh.triangles, len(self.mesh.points))
+        return sparse.kron(by_nodes, sparse.eye_array(2), format="csr")
 
     def strain_load(self, strain: Array) -> Array:
         """−∫ ε(v)·C·ε dA for a uniform Voigt strain, by the mesh's unknowns."""
@@ -110,3 +119,8 @@ class Elements:
         """From (phase, …) to (…, triangle, point)."""
         by_triangle = np.moveaxis(by_phase, 0, -1)[..., self.mesh.phases]
         return np.repeat(by_triangle[..., None], self.weights.shape[1], axis=-1)
+
+
+def _assembled(matrices: Array, indices: Indices, size: int) -> sparse.csr_array:
+    rows, columns = np.broadcast_arrays(indices[:, :, None], indices[:, None, :])
+    return sparse.csr_array((matrices.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))

@@ -10,6 +10,7 @@ import yaml
 import rmm
 from cells import CONSTANTS, SOLID, built
 from references import DATA
+from rmm.resolved.elasticity import Elements
 from rmm.resolved.homogenization import mean_density
 from rmm.tensors.planes import common_plane, density_of, with_density
 from rmm_workflow.storage.meshes import pack_pairs, unpack_mesh
@@ -68,3 +69,12 @@ def test_a_missing_density_is_named():
     cell = rmm.Cell(1, with_density(SOLID, 1), [rmm.Inclusion(rmm.circle(0.5), 2 * SOLID)])
     with pytest.raises(rmm.RmmError, match=r"phase 1, inclusions\[0\], has no density"):
         mean_density(rmm.mesh_cell(cell, 0.5))
+
+
+def test_the_mass_matrix_gives_a_core_s_mass_and_moment_of_inertia():
+    core = rmm.Inclusion(rmm.rectangle(0.5, 0.5), with_density(SOLID, 5))
+    mesh = rmm.mesh_cell(rmm.Cell(1, with_density(SOLID, 1), [core]), 0.5)
+    M = Elements(mesh).mass()
+    shift, turn = np.tile([0.6, 0.8], len(mesh.points)), (mesh.points[:, ::-1] * [-1, 1]).ravel()
+    assert shift @ M @ shift == pytest.approx(2)
+    assert turn @ M @ turn == pytest.approx((1 + 4 * 0.5**4) / 6)
