@@ -8,6 +8,7 @@ While they differ too much, both are refined where the coarser one errs.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -35,6 +36,7 @@ _LEAP = 0.03
 # Coarser than by default, curves and corners get the fewest elements in both meshes, which then agree by
 # chance. Only a tolerance this rough can bear that.
 _ROUGH = 0.02
+Solved = TypeVar("Solved")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,22 +103,35 @@ def _refine(
     size: float,
     steps: int,
 ) -> MeshPair:
+    solve = partial(MeshTrial, tolerance=tolerance)
+    pair, trials = refined(mesher, solve, compare, first_aim, tolerance, size, steps)
+    return replace(pair, clamped=np.array([trial.clamped.energies for trial in trials[::-1]]))
+
+
+def refined(
+    mesher: Mesher,
+    solve: Callable[[Mesh], Solved],
+    compare: Callable[[Solved, Solved], list[Difference]],
+    first_aim: float,
+    tolerance: float,
+    size: float,
+    steps: int,
+) -> tuple[MeshPair, tuple[Solved, Solved]]:
+    """The last pair, and what `solve` made of its coarse and its fine mesh."""
     if _RATIO * size > 1 >= size:
         size = 1 / _RATIO
     step, detail = 0, size if tolerance >= _ROUGH else min(size, DEFAULT_SIZE)
     while True:
         fine, coarse = mesher.mesh(size, detail), mesher.mesh(_RATIO * size, _RATIO * detail)
-        trials = MeshTrial(coarse, tolerance), MeshTrial(fine, tolerance)
+        trials = solve(coarse), solve(fine)
         differences = compare(*trials)
         largest = max(differences, key=lambda difference: difference.error)
-        pair = MeshPair(
-            fine, coarse, largest.error, np.array([trial.clamped.energies for trial in trials[::-1]])
-        )
+        pair = MeshPair(fine, coarse, largest.error)
         if pair.error <= tolerance:
-            return pair
+            return pair, trials
         if step >= steps or pair.is_full:
             x, y = coarse.points[coarse.triangles[largest.shares(coarse).argmax()]].mean(axis=0).tolist()
-            return replace(pair, worst=(x, y))
+            return replace(pair, worst=(x, y)), trials
         aim, room = first_aim * _AFTER_MISS**step * tolerance, MOST_NODES / len(fine.points)
         wanted = [
             excesses(difference.shares(coarse), max(aim / difference.error, _LEAP), room)
