@@ -78,12 +78,27 @@ class ElementStrains:
 
     def matrices(self, moduli: Array) -> Array:
         """Bᵀ·moduli·B for each kind, as (kind, row, function, row, function)."""
-        maps, size = self._maps[self._first_of_kind], self._element.size
+        maps = self._maps[self._first_of_kind]
+        return self._from_integrals(maps, moduli) if self._patches == 1 else self._from_points(maps, moduli)
+
+    def _from_integrals(self, maps: Array, moduli: Array) -> Array:
+        """With constant geometry, the moduli are pulled back once to the reference element."""
+        size = self._element.size
         pulled_back = maps.mT @ moduli @ maps
-        pulled_back = pulled_back.reshape(len(maps), -1, _ROWS, _DERIVATIVES, _ROWS, _DERIVATIVES)
-        by_rows = np.einsum("kprdRD->krRpdD", pulled_back).reshape(len(maps) * _ROWS**2, -1)
-        blocks = by_rows @ _integrals(self._element, self._patches)
+        pulled_back = pulled_back.reshape(len(maps), _ROWS, _DERIVATIVES, _ROWS, _DERIVATIVES)
+        by_rows = np.einsum("krdRD->krRdD", pulled_back).reshape(len(maps) * _ROWS**2, -1)
+        blocks = by_rows @ _integrals(self._element)
         return np.einsum("krRfF->krfRF", blocks.reshape(-1, _ROWS, _ROWS, size, size))
+
+    def _from_points(self, maps: Array, moduli: Array) -> Array:
+        size = self._element.size
+        table = np.einsum("fpd->pdf", self._table.reshape(size, self._patches, _DERIVATIVES)).copy()
+        matrices = np.empty((len(maps), _ROWS * size, _ROWS * size))
+        for kind, own in enumerate(maps):
+            B = own.reshape(self._patches, _STRAINS * _ROWS, _DERIVATIVES) @ table
+            B = B.reshape(self._patches, _STRAINS, _ROWS * size)
+            matrices[kind] = B.reshape(-1, _ROWS * size).T @ (moduli @ B).reshape(-1, _ROWS * size)
+        return matrices.reshape(-1, _ROWS, size, _ROWS, size)
 
 
 def positions(corners: Array, points: Array) -> Array:
@@ -130,8 +145,8 @@ def _weighted_derivatives(element: Element, patches: int) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _integrals(element: Element, patches: int) -> Array:
-    """∫ derivative d of function f · derivative D of function F over each patch, as (p·d·D, f·F)."""
-    table = np.ascontiguousarray(np.einsum("fpdq->pdfq", _weighted_derivatives(element, patches)))
-    first, second = table[:, :, None], table[:, None, :]
+def _integrals(element: Element) -> Array:
+    """∫ derivative d of function f · derivative D of function F, as (d and D, f and F)."""
+    table = np.ascontiguousarray(np.einsum("fdq->dfq", _weighted_derivatives(element, 1)[:, 0]))
+    first, second = table[:, None], table[None, :]
     return (first @ second.mT).reshape(-1, element.size**2)
