@@ -45,8 +45,6 @@ class ContinuumPart:
         centres = self.mesh.p[:, self.mesh.t].mean(axis=1).T
         self.zoning = Zoning(zones, centres / [width, 1])
         self._forms: dict[bytes, Array] = {}
-        # Under forces, a stiffer part stores less.
-        self._exponent = -1 if any(any(each.force) for each in part.forces) else 1
 
     def solve(self, material: Material | ZonedMaterial, fields: bool = False) -> PartSolution:
         problem, moduli = self._posed(material)
@@ -67,9 +65,9 @@ class ContinuumPart:
             potentials, by_moduli = solution.potentials, products(solution.strains, solution.strains)
             by_zone = self.zoning.sums(solution.strains[0] * solution.stresses[0])
         classical = np.vdot(self.classical_form(material.C_macro), material.C_macro)
-        slope = self._exponent / potentials[0, 0]
+        slope = self._part.energy_power / potentials[0, 0]
         return Response(
-            (np.abs(potentials[0]) / classical) ** self._exponent,
+            (np.abs(potentials[0]) / classical) ** self._part.energy_power,
             slope * by_moduli[0],
             {name: slope * work for name, work in by_zone.items()},
         )

@@ -66,6 +66,11 @@ class Part:
         has_pins = any(isinstance(each, Pin) for each in self.attachments().values())
         return not (has_contents or has_pins or any(self.gravity) or any(each.moment for each in self.forces))
 
+    @property
+    def energy_power(self) -> int:
+        """The stored energy goes with this power of the stiffness: under forces, a stiffer part stores less."""
+        return -1 if any(any(each.force) for each in self.forces) else 1
+
     def attachments(self) -> dict[str, Attachment]:
         """The grips and then the forces, by the names that messages give them."""
         grips = {f"grip {number}": each for number, each in enumerate(self.grips, 1)}
