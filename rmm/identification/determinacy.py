@@ -37,7 +37,7 @@ _STRAINS = {
 
 @dataclass(frozen=True)
 class Estimate:
-    """`status` is `determined`, `free`, `on a bound`, or `zero by symmetry`."""
+    """`status` is `determined`, `free`, `on a bound`, `set` by a rule, or `zero by symmetry`."""
 
     value: float
     standard_error: float

@@ -94,7 +94,7 @@ def fit_from(
         float(best.misfits @ best.misfits),
         all(observation.uncertainty for observation in observations),
     )
-    scatter = _scatter(cost, len(observations) - len(start), stated)
+    scatter = scatter_of(cost, len(observations) - len(start), stated)
     return Fit(best.x, coordinates.parameters(best.x)[0], best.ratios, cost, best.slopes, scatter, converged)
 
 
@@ -114,7 +114,7 @@ def _descend(
     ).x
 
 
-def _scatter(cost: float, freedom: int, stated: bool) -> float:
+def scatter_of(cost: float, freedom: int, stated: bool) -> float:
     """One where the stated uncertainties explain the residuals; else what the residuals show."""
     if freedom <= 0 or (stated and cost <= chdtri(freedom, 0.01)):
         return 1.0
