@@ -41,7 +41,7 @@ def test_the_mesh_has_the_area_of_true_arcs():
 def test_the_largest_fillet_makes_a_square_pore_round():
     C = rmm.homogenize(rmm.mesh_cell(rmm.square(1, 0.2, SOLID, fillet=0.4)))
     expected = rmm.homogenize(rmm.mesh_cell(rmm.perforated(1, 0.8, SOLID)))
-    assert C == pytest.approx(expected, abs=1e-3 * expected[2, 2])
+    np.testing.assert_allclose(C, expected, atol=1e-3 * expected[2, 2])
 
 
 @pytest.mark.parametrize("name", CORNERED)
