@@ -15,7 +15,9 @@ from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.scripts.solve_part import solve_part
 from rmm_workflow.storage import store
 from rmm_workflow.storage.part_fields import has_fields
-from rmm_workflow.study.parts import PartSection, check_parts
+from rmm_workflow.study.cell_family import CellFamily
+from rmm_workflow.study.part_checks import check_parts
+from rmm_workflow.study.parts import PartSection
 from runs import CELL, COARSE, ROOT, jobs, result, small_study, snakemake
 
 pytestmark = pytest.mark.xdist_group("parts")
@@ -33,6 +35,8 @@ ON_A_VOID = {
     "grips": [{"from": [0.25, 2], "to": [0.75, 2], "u": [0, 0]}],
     "forces": [{"from": [4, 0], "to": [4, 2], "force": [0, "-1 N/mm"]}],
 }
+HOLE = {"shape": "circle", "diameter": "12 mm", "material": "void", "position": [0, "9.5 mm"]}
+HOLED = CELL | {"inclusions": [HOLE]}
 STUDY = small_study(parts=OWN_PARTS, identification={"starts": 1, "measurements": "lab.csv"})
 TARGET = "results/small/parts.nc"
 
@@ -94,16 +98,19 @@ def test_a_new_scale_resolves_only_itself(folder):
 def holed(tmp_path_factory):
     """A cell with a hole on its top edge, as mesh.nc and macro.nc."""
     folder = tmp_path_factory.mktemp("holed")
-    hole = {"shape": "circle", "diameter": "12 mm", "material": "void", "position": [0, "9.5 mm"]}
-    snakemake(folder, "results/small/macro.nc", study=small_study(cell=CELL | {"inclusions": [hole]}))
+    snakemake(folder, "results/small/macro.nc", study=small_study(cell=HOLED))
     return result(folder, "mesh"), result(folder, "macro")
 
 
 def compared(cell, parts, folder):
     """parts.nc as it is read back, with classical elasticity as the material."""
-    resolved = [solve_part(*cell, part, k, "strain", 0.05) for part in parts.values() for k in part["scales"]]
+    resolved = [
+        solve_part(*cell, part, k, "strain", 0.05, HOLED) for part in parts.values() for k in part["scales"]
+    ]
     material = xr.Dataset({"mu_c": 0.0, "status": "not needed"})
-    store.save(compare_parts(*cell, material, resolved, parts, 0.05), folder / "parts.nc", {})
+    store.save(
+        compare_parts(*cell, material, resolved, parts, 0.05, HOLED, "strain"), folder / "parts.nc", {}
+    )
     return store.load(folder / "parts.nc")
 
 
@@ -138,7 +145,7 @@ def test_a_part_that_differs_from_its_outline_says_so_as_it_did_on_reading(holed
         "forces": [{"from": ["40 mm", 0], "to": ["40 mm", 1], "force": [1, 0]}],
     }
     parts = compared(holed, {"arm": part}, tmp_path)
-    on_reading = check_parts({"arm": PartSection.model_validate(part)}, 0.019, 0.019, False)
+    on_reading = check_parts({"arm": PartSection.model_validate(part)}, CellFamily(HOLED, "strain"))
     assert (store.warnings_of(parts), parts.failures) == (on_reading, "[]")
     assert "38 × 19 mm in whole cells, not the 40 × 19 mm" in next(part_warnings(each_part(parts)["arm"]))
 
@@ -168,7 +175,9 @@ def test_a_sweep_can_stop_at_the_material(tmp_path):
 def test_without_a_material_the_other_two_models_are_kept(folder, tmp_path):
     failed = result(folder, "material").assign(mu_c=np.nan, status="the fit did not converge")
     inputs = result(folder, "mesh"), result(folder, "macro"), failed, [result(folder, "cache/part_punch_2")]
-    store.save(compare_parts(*inputs, {"punch": OWN_PARTS["punch"]}, 0.05), tmp_path / "parts.nc", {})
+    store.save(
+        compare_parts(*inputs, {"punch": OWN_PARTS["punch"]}, 0.05, CELL, "strain"), tmp_path / "parts.nc", {}
+    )
     parts = store.load(tmp_path / "parts.nc").squeeze(["part", "scale"])
     assert list(parts.energy.notnull()) == [True, True, False]
     assert parts.reason[2] == "no material was identified: the fit did not converge"

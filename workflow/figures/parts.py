@@ -26,7 +26,7 @@ def draw_part(axes: Axes, pattern: Pattern, part: Part) -> None:
     footprint, cell = part.footprint(pattern.stagger), pattern.cell
     draw_tiles(axes, pattern, footprint.mask, footprint.first)
     axes.add_collection(LineCollection(list(footprint.edges * cell), colors="0.2", linewidths=0.5))
-    for ring in (part.outline, *part.holes):
+    for ring in (part.outline, *part.hole_corners()):
         axes.plot(*(np.array([*ring, ring[0]]) * cell).T, ":", color="0.2", linewidth=0.7, label="outline")
     members = [("grip", k, grip.u) for k, grip in enumerate(part.grips, 1)]
     members += [("force", k, force.force) for k, force in enumerate(part.forces, 1)]

@@ -19,7 +19,7 @@ def preview(
     cell: Cell,
     sizes: Sequence[int],
     aspect: float,
-    parts: Mapping[str, tuple[Part, list[float]]],
+    parts: Mapping[str, Mapping[float, Part]],
     warnings: Sequence[str],
 ) -> Figure:
     """Each part is drawn at its first scale."""
@@ -33,13 +33,13 @@ def preview(
     draw_cut(left, pattern)
     left.set_title("the cut; voids are white")
     draw_specimens(right, pattern, {n: f"$n$ = {n}: {n} × {aspect * n:g} cells" for n in sizes[:6]}, aspect)
-    for index, (name, (part, scales)) in enumerate(parts.items()):
+    for index, (name, scales) in enumerate(parts.items()):
         if index % 2 == 0:
             row = grid[1 + index // 2].subgridspec(1, min(2, len(parts) - index))
-        axes, scaled = figure.add_subplot(row[index % 2]), part.scaled(scales[0])
+        axes, scaled = figure.add_subplot(row[index % 2]), scales[min(scales)]
         draw_part(axes, pattern, scaled)
         cells = scaled.footprint(cell.stagger).cells
-        axes.set_title(f"{literal(name)} at scale {exact(scales[0])}: {exact(cells)} cells")
+        axes.set_title(f"{literal(name)} at scale {exact(min(scales))}: {exact(cells)} cells")
     if warnings:
         text = short_lines(f"Warning: {warning}" for warning in warnings)
         figure.suptitle(literal(text), color=COLOURS[1])

@@ -85,8 +85,11 @@ def refuse_if_too_large(job: Job, mesh: Mapping[str, float], available_mb: int) 
 
 
 def _is_intricate(part: Mapping[str, Any]) -> bool:
-    """Slanted sides or many corners need the continuum's largest mesh."""
-    sides = [(ring[k - 1], ring[k]) for ring in (part["outline"], *part["holes"]) for k in range(len(ring))]
+    """Round holes, slanted sides or many corners need the continuum's largest mesh."""
+    rings = [part["outline"], *part["holes"]]
+    if not all(isinstance(ring, list) for ring in rings):
+        return True
+    sides = [(ring[k - 1], ring[k]) for ring in rings for k in range(len(ring))]
     return len(sides) > 30 or any(start[0] != end[0] and start[1] != end[1] for start, end in sides)
 
 

@@ -11,8 +11,7 @@ from rmm.identification.quantities import ENTRIES
 from rmm_workflow.report.digits import exact
 from rmm_workflow.report.display import Unit, length_unit, metric_unit, modulus_unit
 from rmm_workflow.storage.sweeps import swept_keys
-from rmm_workflow.study import units
-from rmm_workflow.study.sweep import DIMENSIONS
+from rmm_workflow.study.key_units import in_si
 
 _LAW_TERMS = [("tension", 1, "1/n"), ("shear", 1, "1/n"), ("bending", 2, "1/n²"), ("bending", 3, "1/n³")]
 
@@ -149,10 +148,8 @@ def _at_points(sweep: xr.Dataset, values: xr.DataArray) -> np.ndarray:
 def _user_unit(values: xr.DataArray) -> Unit:
     """Where the user typed none, one that suits the values."""
     symbol, largest = values.attrs.get("user_unit", ""), float(abs(values).max())
-    if values.units == "degree":
-        return Unit(symbol or "deg", units.angle(f"1 {symbol}"))
-    if symbol and (factor := units.unit_factor(symbol, DIMENSIONS[values.units])):
-        return Unit(symbol, float(factor))
+    if symbol := symbol or {"degree": "deg"}.get(values.units):
+        return Unit(symbol, in_si(f"1 {symbol}", values.units))
     if choose := {"m": length_unit, "Pa": modulus_unit}.get(values.units):
         return choose(largest)
     return Unit("" if values.units == "1" else values.units, 1)

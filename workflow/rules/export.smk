@@ -16,7 +16,7 @@ if any(part.export for part in PLAN.study.parts.values()):
             mem_mb=PLAN.memory_mb,
             runtime=PLAN.minutes,
         params:
-            settings=PLAN.settings("parts", "plane", "tolerance"),
+            settings=PLAN.settings("parts", "plane", "tolerance", "cell", "drawing"),
             python=PLAN.python,
             job=PLAN.job_file,
         shell:

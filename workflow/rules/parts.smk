@@ -51,7 +51,7 @@ if PLAN.study.parts:
             mem_mb=PLAN.memory_mb,
             runtime=PLAN.minutes,
         params:
-            settings=PLAN.settings("part", "plane", "tolerance"),
+            settings=PLAN.settings("part", "plane", "tolerance", "cell", "drawing"),
             python=PLAN.python,
             job=PLAN.job_file,
         shell:
@@ -75,7 +75,7 @@ if PLAN.study.parts:
             mem_mb=PLAN.memory_mb,
             runtime=PLAN.minutes,
         params:
-            settings=PLAN.settings("parts", "tolerance"),
+            settings=PLAN.settings("parts", "tolerance", "cell", "plane", "drawing"),
             python=PLAN.python,
             job=PLAN.job_file,
         shell:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 from rmm.continuum.material import Material, classical_material
 from rmm.errors import RmmError
 from rmm.geometry.part import Part
+from rmm.labels import Plane
 from rmm.parts.solver import PartSolver
 from rmm_workflow.storage.parts import (
     ANSWERS,
@@ -20,6 +22,7 @@ from rmm_workflow.storage.parts import (
     part_solver,
 )
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, variable
+from rmm_workflow.study.cell_family import CellFamily
 from rmm_workflow.study.part_warnings import outline_warning, part_label
 from rmm_workflow.study.parts import build_parts
 
@@ -42,14 +45,17 @@ def compare_parts(
     resolved: list[xr.Dataset],
     parts: dict[str, Any],
     tolerance: float,
+    cell: dict[str, Any],
+    plane: Plane,
+    drawing: Path | None = None,
 ) -> xr.Dataset:
     solver, stored = part_solver(mesh, macro, tolerance), iter(resolved)
     tables, drawn, field_scales = [], [], []
-    for part, scales in build_parts(parts, solver.width, solver.edge).values():
-        own = {scale: next(stored) for scale in scales}
+    for scaled in build_parts(parts, CellFamily(cell, plane, drawing)).values():
+        own = {scale: next(stored) for scale in scaled}
         shown = _shown_scale(own)
-        solved = {k: _models(solver, part.scaled(k), own[k], material, k == shown) for k in scales}
-        tables.append(_along("scale", [_side_by_side(models) for models in solved.values()], scales))
+        solved = {k: _models(solver, part, own[k], material, k == shown) for k, part in scaled.items()}
+        tables.append(_along("scale", [_side_by_side(models) for models in solved.values()], list(scaled)))
         drawn.append(solved[shown])
         field_scales.append(shown)
     table = _along("part", tables, list(parts)).transpose("part", "model", "scale", ...)

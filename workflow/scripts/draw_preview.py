@@ -9,6 +9,7 @@ from rmm_workflow.figures.preview import preview
 from rmm_workflow.figures.style import save, styled
 from rmm_workflow.report.display import short_lines
 from rmm_workflow.study.cell import CellSection
+from rmm_workflow.study.cell_family import CellFamily
 from rmm_workflow.study.parts import build_parts
 
 
@@ -27,7 +28,5 @@ def draw_preview(
     for doubt in doubts:
         logging.getLogger("rmm").warning(short_lines([f"Warning: {doubt}"]))
     with styled(dpi, font_size):
-        figure = preview(
-            built, sizes, aspect, build_parts(parts, built.aspect * built.edge, built.edge), doubts
-        )
+        figure = preview(built, sizes, aspect, build_parts(parts, CellFamily(cell, plane, drawing)), doubts)
         save(figure, folder / "preview", ["png"])

@@ -11,7 +11,7 @@ from rmm_workflow.jobs.points import LOST
 from rmm_workflow.storage.store import warnings_of
 from rmm_workflow.storage.sweeps import load_point
 from rmm_workflow.storage.variables import labels, variable
-from rmm_workflow.study.sweep import unit_of
+from rmm_workflow.study.key_units import unit_of
 
 
 def gather_sweep(
@@ -38,7 +38,9 @@ def gather_sweep(
         for axis, key in enumerate(keys):
             columns[key] = np.moveaxis(columns[key].reshape(shape), axis, 0).reshape(shape[axis], -1)[:, 0]
     coordinates = {
-        key: variable(key if shape else "case", column, f"swept value of {key}", unit_of(key))
+        key: variable(
+            key if shape else "case", column, f"swept value of {key}", unit_of(key, typed_units.get(key, ""))
+        )
         for key, column in columns.items()
     }
     for key, unit in typed_units.items():

@@ -13,7 +13,7 @@ from rmm.identification.observations import Observation
 from rmm_workflow.storage.continuum import length_over_height
 from rmm_workflow.storage.variables import both
 from rmm_workflow.study.measurements import Measurement, check_ratio
-from rmm_workflow.study.parts import build_parts
+from rmm_workflow.study.parts import PartSection
 
 
 def homogenized(macro: xr.Dataset, aspect: float) -> Homogenized:
@@ -42,7 +42,8 @@ def measured(
     parts: Mapping[str, Any] | None = None,
 ) -> list[Observation]:
     """`parts` are the settings of the user's parts that the rows name."""
-    own = {name: part for name, (part, _) in build_parts(parts or {}, body.width, body.edge).items()}
+    sections = {name: PartSection.model_validate(part) for name, part in (parts or {}).items()}
+    own = {name: section.shape(body.width, body.edge) for name, section in sections.items()}
     found = []
     for row in rows:
         name = row["load"]

@@ -14,14 +14,23 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 import rmm
 from rmm.drawings import DrawingWarning
-from rmm.errors import InputError
 from rmm.geometry.cell import Cell, Inclusion
 from rmm.geometry.patterns import PATTERNS
 from rmm.labels import Plane
 from rmm.tensors import Array
 from rmm_workflow.study.cell_materials import Filling, Solid
 from rmm_workflow.study.cell_shapes import InclusionSection, Point, check_keys
-from rmm_workflow.study.fields import Angle, AnyCase, CellLength, Flag, Number, OneOrMany, Section, suggest
+from rmm_workflow.study.fields import (
+    Angle,
+    AnyCase,
+    CellLength,
+    Flag,
+    Number,
+    OneOrMany,
+    Section,
+    led_by,
+    suggest,
+)
 
 _LARGEST_CONTRAST = 1e10
 _MOST_SHAPES, _MOST_VERTICES = 200, 5000
@@ -173,13 +182,7 @@ class CellSection(Section):
             raise ValueError(f"{extra[0]} belongs to {owner}, but none is given")
 
     def _check_solids(self, drawn: bool) -> None:
-        solids = [
-            self.matrix,
-            self.material,
-            *(shape.material for shape in self.inclusions),
-            *self.phases.values(),
-        ]
-        moduli = np.array([np.diag(solid.tensor("stress")) for solid in solids if solid])
+        moduli = np.array([np.diag(solid.tensor("stress")) for solid in self.solids().values()])
         if not moduli.size:
             raise ValueError(f"nothing is solid: give matrix{' or phases' if drawn else ''} its constants")
         if moduli[:, :2].max() > _LARGEST_CONTRAST * (1 + 1e-9) * moduli[:, :2].min():
@@ -187,6 +190,15 @@ class CellSection(Section):
                 f"the moduli {moduli[:, :2].min():.3g} Pa and {moduli[:, :2].max():.3g} Pa differ by more than the "
                 f"limit of {_LARGEST_CONTRAST:g}: check their units, or use `material: void`"
             )
+
+    def solids(self) -> dict[str, Solid]:
+        """By their keys."""
+        found = {"matrix": self.matrix, "material": self.material}
+        found |= {
+            f"inclusions[{index}].material": each.material for index, each in enumerate(self.inclusions)
+        }
+        found |= {f"phases.{name}": filling for name, filling in self.phases.items()}
+        return {key: solid for key, solid in found.items() if solid}
 
     @property
     def drawing(self) -> tuple[str, str] | None:
@@ -249,8 +261,5 @@ class CellSection(Section):
 
 
 def _blaming(key: str, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
-    """The call's result; a fault is led by the study's key."""
-    try:
+    with led_by(key):
         return function(*arguments, **keywords)
-    except InputError as error:
-        raise InputError(f"{key}{error}") from error

@@ -1,6 +1,7 @@
 """The building blocks of the study's model: forgiving in spelling, strict in meaning."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Annotated, Any
 
@@ -14,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from rmm.errors import InputError
 from rmm_workflow.study import units
 
 _SYNONYMS = {
@@ -76,7 +78,8 @@ def _without_unset(value: Any) -> Any:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     names = {name.casefold(): name for name in known}
-    close = get_close_matches(_SYNONYMS.get(word.casefold(), word).casefold(), names, n=1)
+    synonym = _SYNONYMS.get(word.casefold(), word).casefold()
+    close = get_close_matches(synonym if synonym in names else word.casefold(), names, n=1)
     return f"did you mean {names[close[0]]!r}?" if close else f"choose from {', '.join(names.values())}"
 
 
@@ -95,6 +98,15 @@ def explain(error: ValidationError) -> str:
     else:
         message = f"{fault['msg'].removeprefix('Input ')}; got {_brief(fault['input'])}"
     return f"{key}: {message}" if key else message
+
+
+@contextmanager
+def led_by(key: str) -> Iterator[None]:
+    """A fault within is led by the study's key."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}{error}") from error
 
 
 def _brief(value: object) -> str:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from rmm.errors import InputError
 from rmm_workflow.study.fields import explain
 from rmm_workflow.study.model import Study
-from rmm_workflow.study.parts import check_parts
+from rmm_workflow.study.part_checks import check_measured, check_parts
 from rmm_workflow.study.settings import AbsentFile, Settings
 from rmm_workflow.study.sources import Source, Sources
 from rmm_workflow.study.sweep import Point, sweep_points
@@ -69,9 +69,11 @@ def _blamed(error: InputError, sources: Sources) -> InputError:
 
 
 def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
-    warnings += check_parts(study.parts, *settings.outline)
-    settings.measurements(warnings)
-    if "three_point" in study.specimens.loads and not settings.outline.stagger:
+    stagger, parts = settings.cells.frame.stagger, settings.parts(warnings)
+    warnings += check_parts(parts, settings.cells)
+    for name in parts.keys() & {row["load"] for row in settings.measurements(warnings)}:
+        check_measured(name, parts[name], settings.cells)
+    if "three_point" in study.specimens.loads and not stagger:
         for n in study.specimens.all_sizes():
             if (columns := round(settings["specimens.aspect"] * n)) % 2:
                 raise InputError(

@@ -9,7 +9,9 @@ from rmm.tensors import Array
 if TYPE_CHECKING:
     from rmm.geometry.part import Part
 
-_REMEDY = "Put its corners on those of the cells, or choose a smaller cell; `preview` draws both."
+_REMEDY = (
+    "Set `trim: true` to cut the cells at the outline, or put its corners on theirs; `preview` draws both."
+)
 _MOST_NAMED = 20
 
 

@@ -1,60 +1,22 @@
 """The `parts` section of a study."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, ValidationInfo
+from pydantic import BeforeValidator, Field
 
 from rmm.errors import InputError
 from rmm_workflow.study import units
-from rmm_workflow.study.fields import Ascending, Number, OneOrMany, Section
-from rmm_workflow.study.part_warnings import outline_warning, part_label
+from rmm_workflow.study.cell_family import CellFamily
+from rmm_workflow.study.fields import Ascending, CellLength, Flag, Number, OneOrMany, Section, led_by
+from rmm_workflow.study.part_contents import GradingSection, Holes, RegionSection, SkinSection
+from rmm_workflow.study.part_files import Outline, OutlineFile
+from rmm_workflow.study.part_loads import ForceSection, GripSection, warn_of_bare_loads
+from rmm_workflow.study.part_values import Acceleration, Extent, PartUnits, Two
 
 if TYPE_CHECKING:
     from rmm.geometry.part import Part
-
-_MOST_CELLS = 1_000_000
-
-
-def _read_coordinate(value: object) -> float | str:
-    """A count of cells as a number, or a length as text in metres."""
-    unit = units.split(value, "a number of cells, or a length such as 19 mm")[1]
-    if unit.casefold() in ("", "cell", "cells"):
-        return float(units.split(value, "")[0])
-    return f"{units.quantity(value, units.LENGTH)!r} m"
-
-
-def _read_displacement(value: object, info: ValidationInfo) -> float | None:
-    if value is None or units.plain(str(value)).casefold() == "free":
-        return None
-    unit = units.split(value, "a displacement such as 1 mm, or `free`")[1]
-    metres = units.quantity(value, units.LENGTH)
-    if not unit and abs(metres) >= 0.1 and info.context is not None:
-        info.context["warnings"].append(
-            f"u: {value} has no unit and is read as {metres:g} m; did you mean {value} mm?"
-        )
-    return metres
-
-
-def _read_force(value: object) -> float:
-    number, unit = units.split(value, "a force per thickness such as 1 N/mm")
-    if number and unit and units.unit_factor(unit, units.SPRING) is None:
-        raise ValueError(
-            f"expected a force per thickness such as 1 N/mm, but {value!r} has the unit {unit!r}"
-        )
-    return units.quantity(value, units.SPRING) if number else 0.0
-
-
-def _two(value: object) -> object:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError(f"expected the two components [x, y], not {value!r}")
-    return value
-
-
-def _rings(value: Any) -> Any:
-    """One hole may be given without the list around it."""
-    is_point = isinstance(value, list) and value and isinstance(value[0], list) and value[0]
-    return [value] if is_point and not isinstance(value[0][0], list | tuple) else value
 
 
 def _named(parts: object) -> object:
@@ -69,102 +31,102 @@ def _named(parts: object) -> object:
     return named
 
 
-Coordinate = Annotated[float | str, PlainValidator(_read_coordinate)]
-Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_two)]
-Ring = Annotated[list[Point], Field(min_length=3, max_length=2000)]
-Displacement = Annotated[
-    float | None,
-    PlainValidator(_read_displacement),
-    PlainSerializer(lambda metres: "free" if metres is None else f"{metres!r} m"),
-]
-PerThickness = Annotated[float, BeforeValidator(_read_force)]
-
-
-class Stretch(Section):
-    start: Point = Field(alias="from", description="One end of a straight stretch of the boundary.")
-    end: Point = Field(alias="to", description="Its other end.")
-
-
-class GripSection(Stretch):
-    u: Annotated[tuple[Displacement, Displacement], BeforeValidator(_two)] = Field(
-        description="The displacement `[u_x, u_y]`; either may be `free`."
-    )
-
-
-class ForceSection(Stretch):
-    force: Annotated[tuple[PerThickness, PerThickness], BeforeValidator(_two)] = Field(
-        description="The total force per thickness, such as `[0, -1 N/mm]`, spread evenly over the solid."
-    )
-
-
 class PartSection(Section):
-    outline: Ring = Field(
-        description="The corners `[[x, y], …]`. Bare numbers count cells; a length takes its unit."
+    outline: Outline = Field(
+        description="The corners `[[x, y], …]`, where bare numbers count cells and a length takes its unit; "
+        "or a DXF or SVG file."
     )
-    holes: Annotated[list[Ring], BeforeValidator(_rings)] = Field(
-        [], max_length=500, description="Outlines to leave out."
+    holes: Holes = Field(
+        [], max_length=500, description="Each is a list of corners, or round. They count on from a file's."
     )
+    trim: Flag | None = Field(None, description="`true` cuts the cells at the outline and the holes.")
+    whole_walls: Flag | None = Field(
+        None,
+        description="`true` moves the outline out by half a wall, where it would halve a pattern's walls.",
+    )
+    thickness: CellLength | None = Field(
+        None,
+        ge=1e-10,
+        le=1e4,
+        description="Out of the plane. It allows loads in N, and gives totals in the report.",
+    )
+    skin: SkinSection | None = Field(None, description="A solid layer along the outline's inside.")
+    regions: Annotated[list[RegionSection], OneOrMany] | None = Field(
+        None, max_length=200, description="A later one covers an earlier one, and all cover skin and grading."
+    )
+    grading: GradingSection | None = Field(None, description="A key of `cell` that changes linearly.")
     scales: Annotated[list[Annotated[Number, Field(gt=0)]], OneOrMany, Ascending] = Field(
         [1.0],
         min_length=1,
         max_length=20,
-        description="Each enlarges the part, but not the cell, the displacements or the forces.",
+        description="Each enlarges the part with its skin, but not the cell, the thickness or the loads' values.",
     )
     grips: Annotated[list[GripSection], OneOrMany] = Field(
         [], max_length=100, description="Where displacements are prescribed."
     )
-    forces: Annotated[list[ForceSection], OneOrMany] = Field(
-        [], max_length=100, description="Where forces act."
+    forces: Annotated[list[ForceSection], OneOrMany, BeforeValidator(warn_of_bare_loads)] = Field(
+        [], max_length=100, description="Where loads act."
     )
-    export: bool | None = Field(
+    gravity: Annotated[tuple[Acceleration, Acceleration], Two] | None = Field(
+        None, description="Such as `[0, -9.81]` in m/s², or `[0, -1 g]`. Every solid needs a `density`."
+    )
+    averaging_radius: Extent | None = Field(
+        None,
+        description="Of the disc over whose solid the stress is averaged. A bare number counts cell heights.",
+    )
+    export: Flag | None = Field(
         None, description="`true` writes decks for Abaqus and CalculiX; see docs/export.md."
     )
 
-    def build(self, width: float, height: float) -> "Part":
-        """The part at scale 1, for a cell of this size in metres."""
-        from rmm.geometry.part import Force, Grip, Part  # SciPy is slow to import
+    def shape(self, width: float, height: float) -> "Part":
+        """The outline and the loads without the contents, for a cell of this size in metres."""
+        from rmm.geometry.part import Part  # SciPy is slow to import
 
-        def in_cells(point: tuple[float | str, float | str]) -> tuple[float, float]:
-            x, y = (
-                round(units.quantity(value, units.LENGTH) / size, 9) if isinstance(value, str) else value
-                for value, size in zip(point, (width, height), strict=True)
+        assert not isinstance(self.outline, OutlineFile)
+        given_in = PartUnits(width, height, self.thickness)
+        return Part(
+            [given_in.point(corner) for corner in self.outline],
+            [grip.build(given_in) for grip in self.grips],
+            [force.build(given_in) for force in self.forces],
+            [hole.contour(given_in) for hole in self.holes],
+            trim=bool(self.trim),
+            gravity=self.gravity or (0.0, 0.0),
+            thickness=self.thickness,
+            aspect=width / height,
+        )
+
+    def build(self, cells: CellFamily, scale: float = 1) -> "Part":
+        given_in = PartUnits(cells.frame.width, cells.frame.height, self.thickness)
+        regions = []
+        for index, region in enumerate(self.regions or ()):
+            with led_by(f"regions[{index}]: "):
+                regions.append(region.build(given_in, cells))
+        with led_by("skin: "):
+            skin = self.skin and self.skin.build(given_in, cells)
+        with led_by("grading: "):
+            grading = self.grading and self.grading.build(given_in, cells)
+        shape = self.shape(given_in.width, given_in.height)
+        part = replace(shape, skin=skin, regions=regions, grading=grading).scaled(scale)
+        return self._with_whole_walls(part, cells) if self.whole_walls else part
+
+    def _with_whole_walls(self, part: "Part", cells: CellFamily) -> "Part":
+        from rmm.geometry.whole_walls import HALVED_WALLS, with_whole_walls  # SciPy is slow to import
+
+        cell = cells.section
+        if cell.pattern not in HALVED_WALLS or any(cell.offset or ()):
+            raise InputError(
+                f"whole_walls is for the patterns {', '.join(HALVED_WALLS)} without an offset, whose cuts halve "
+                "walls; for another cell, draw the outline where it should be cut and set `trim`"
             )
-            return x, y
-
-        outline, *holes = ([in_cells(corner) for corner in ring] for ring in (self.outline, *self.holes))
-        grips = [Grip(in_cells(each.start), in_cells(each.end), each.u) for each in self.grips]
-        forces = [Force(in_cells(each.start), in_cells(each.end), each.force) for each in self.forces]
-        return Part(outline, grips, forces, holes)
+        assert cell.thickness
+        upright, level = (cell.thickness * is_halved for is_halved in HALVED_WALLS[cell.pattern])
+        return with_whole_walls(part, cells.cell, upright, level)
 
 
 Parts = Annotated[dict[str, PartSection], BeforeValidator(_named), Field(max_length=50)]
 
 
-def build_parts(
-    settings: Mapping[str, Any], width: float, height: float
-) -> dict[str, tuple["Part", list[float]]]:
-    """Each part at scale 1 and its scales, from sections or their dumps, for a cell of this size in metres."""
+def build_parts(settings: Mapping[str, Any], cells: CellFamily) -> dict[str, dict[float, "Part"]]:
+    """Each part at each of its scales, from sections or their dumps."""
     sections = {name: PartSection.model_validate(each) for name, each in settings.items()}
-    return {name: (each.build(width, height), each.scales) for name, each in sections.items()}
-
-
-def check_parts(sections: Mapping[str, PartSection], width: float, height: float, stagger: bool) -> list[str]:
-    """Raises for any fault that shows without the cell's mesh, and returns warnings."""
-    warnings = []
-    for name, section in sections.items():
-        where = f"parts.{name}"
-        try:
-            part = section.build(width, height)
-            for scale in section.scales:
-                where = part_label(name, scale, section.scales)
-                footprint = (scaled := part.scaled(scale)).footprint(stagger)
-                if footprint.cells > _MOST_CELLS:
-                    raise InputError(
-                        f"its {footprint.cells:,.0f} cells are above the limit of {_MOST_CELLS:,}"
-                    )
-                scaled.stretches(stagger)
-                if warning := outline_warning(scaled, width, height, stagger):
-                    warnings.append(f"{where}: {warning}")
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from error
-    return warnings
+    return {name: {k: each.build(cells, k) for k in each.scales} for name, each in sections.items()}

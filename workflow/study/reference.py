@@ -47,7 +47,7 @@ def _rows(section: type[Section], prefix: str) -> Iterator[str]:
         inner = [part for part in parts if isinstance(part, type) and issubclass(part, Section)]
         # Fillings repeat the keys of the matrix.
         if inner and name not in ("material", "phases"):
-            yield from _rows(inner[0], key + ("[]." if get_origin(field.annotation) is list else "."))
+            yield from _rows(inner[0], key + ("[]." if list[inner[0]] in parts else "."))
 
 
 def _parts(annotation: Any) -> Iterator[Any]:

@@ -4,18 +4,19 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property, reduce
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from shapely import Polygon
-
-from rmm.drawings.companions import companions
 from rmm.errors import InputError
 from rmm.geometry.loads import default_aspect
-from rmm_workflow.study.fields import Section
+from rmm_workflow.study.cell_family import CellFamily
+from rmm_workflow.study.fields import Section, led_by
 from rmm_workflow.study.measurements import Measurement, read_measurements
 from rmm_workflow.study.model import Study
+from rmm_workflow.study.part_files import OutlineFile
+from rmm_workflow.study.parts import PartSection
 from rmm_workflow.study.sources import Sources
 
 # Up to this size a specimen costs less than condensing its cell, so such sizes share a job.
@@ -33,17 +34,6 @@ _DERIVED = {
 
 class AbsentFile(InputError):
     """A file that the study names is not there."""
-
-
-class CellFrame(NamedTuple):
-    """Of the cell, in metres."""
-
-    width: float
-    height: float
-    stagger: bool
-
-
-_outlines: dict[str, CellFrame] = {}
 
 
 @cache
@@ -121,33 +111,40 @@ class Settings:
         return self._file(f"cell.{key}", name)
 
     @cached_property
-    def outline(self) -> CellFrame:
-        """Building the cell checks it. A sweep over materials does that once, as reading a drawing takes time."""
-        key = json.dumps([_without_constants(self["cell"]), self["cell.mesh_sha256"], str(self.drawing())])
-        if key not in _outlines:
-            cell = self._study.cell.build(self._study.plane, self.drawing())
-            _outlines[key] = CellFrame(cell.aspect * cell.edge, cell.edge, cell.stagger)
-        return _outlines[key]
+    def cells(self) -> CellFamily:
+        return CellFamily(self["cell"], self._study.plane, self.drawing())
+
+    def parts(self, warnings: list[str]) -> dict[str, PartSection]:
+        """With the corners and holes of the files that they name, so that a fingerprint holds those."""
+        found = dict(self._study.parts)
+        for name, part in found.items():
+            if isinstance(part.outline, OutlineFile):
+                key = f"parts.{name}.outline"
+                path = self._file(f"{key}.file", part.outline.file)
+                with led_by(f"{key}: "):
+                    outline, holes, doubts = part.outline.read(path)
+                found[name] = part.model_copy(update={"outline": outline, "holes": [*holes, *part.holes]})
+                warnings += [f"{key}: {doubt}" for doubt in doubts]
+        return found
 
     def measurements(self, warnings: list[str]) -> list[Measurement]:
         if not (name := self._study.identification.measurements):
             return []
         path = self._file("identification.measurements", name)
-        study, (width, height, _) = self._study, self.outline
+        study, (width, height, _) = self._study, self.cells.frame
         slenderness = self["specimens.aspect"] * width / height
         return read_measurements(path, height, warnings, study.parts, study.identification, slenderness)
 
     def _tiles(self, part: str) -> float:
-        """About how many the part has at scale 1, or none while the cell's drawing is absent."""
+        """About how many the part has at scale 1, or none while a drawing is absent."""
         try:
-            width, height, stagger = self.outline
+            width, height, stagger = self.cells.frame
+            return self.parts([])[part].shape(width, height).region().area * (2 if stagger else 1)
         except AbsentFile:
             return 0
-        shape = self._study.parts[part].build(width, height)
-        return Polygon(shape.outline, shape.holes).area * (2 if stagger else 1)
 
     def _file(self, key: str, name: str) -> Path:
-        swept = any(f"{key}.".startswith(f"{each}.") for each in self._swept)
+        swept = any(f"{key}.".casefold().startswith(f"{each}.") for each in self._swept)
         if not (path := self._sources.path("sweep" if swept else key, name)).is_file():
             raise AbsentFile(f"{key}: there is no file {path}")
         return path
@@ -158,10 +155,10 @@ class Settings:
             case "cell":
                 return study.cell.dump()
             case "cell.mesh_sha256":
-                return (drawing := self.drawing()) and _checksum(drawing, drawing.stat().st_mtime_ns)
+                return self.cells.checksum
             case "specimens.aspect":
                 return study.specimens.aspect or float(
-                    default_aspect(self.outline.width / self.outline.height)
+                    default_aspect(self.cells.frame.width / self.cells.frame.height)
                 )
             case "micro.windows":
                 return study.micro.windows()
@@ -173,27 +170,13 @@ class Settings:
                 named = {row["load"] for row in self["identification.measurements"] or []}
                 return {name: part for name, part in self["parts"].items() if name in named}
             case "parts":
-                return {name: part.dump() for name, part in study.parts.items()}
+                parts = study.parts
+                with suppress(AbsentFile):
+                    parts = self.parts([])
+                return {name: part.dump() for name, part in parts.items()}
         return reduce(getattr, key.split("."), study)
-
-
-@cache
-def _checksum(drawing: Path, modified: int) -> str:
-    """Once for all of a sweep's points."""
-    return hashlib.sha256(b"".join(path.read_bytes() for path in (drawing, *companions(drawing)))).hexdigest()
 
 
 def _file_name(name: str) -> str:
     safe = re.sub(r"[^A-Za-z0-9_]", "_", name)
     return safe if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
-
-
-def _without_constants(value: Any, is_material: bool = False) -> Any:
-    if isinstance(value, list):
-        return [_without_constants(each) for each in value]
-    if not isinstance(value, dict):
-        return value
-    if is_material:
-        return "solid"
-    found = {key: _without_constants(each, key in ("matrix", "material")) for key, each in value.items()}
-    return found | {"phases": {name: each == "void" for name, each in value.get("phases", {}).items()}}

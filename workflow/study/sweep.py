@@ -14,24 +14,12 @@ from pydantic import ValidationError
 
 from rmm.errors import InputError
 from rmm_workflow.study import units
-from rmm_workflow.study.fields import UnknownKey, explain, suggest
+from rmm_workflow.study.fields import UnknownKey, explain, led_by
+from rmm_workflow.study.key_paths import locate
+from rmm_workflow.study.key_units import in_si, unit_of
 from rmm_workflow.study.model import MOST_POINTS, Study, Sweep
 from rmm_workflow.study.sources import steps
 
-_UNITS = (
-    dict.fromkeys(["e", "lambda", "mu", "e1", "e2", "e3", "g12", "c"], "Pa")
-    | dict.fromkeys(["edge", "diameter", "width", "height", "thickness", "position", "vertices"], "m")
-    | dict.fromkeys(["side", "offset", "from", "to", "upright", "hinge", "pitch", "fillet"], "m")
-    | {"angle": "degree", "density": "kg/m3"}
-)
-_PART_UNITS = {"u": "m", "force": "N/m"}
-DIMENSIONS = {
-    "Pa": units.MODULUS,
-    "m": units.LENGTH,
-    "N/m": units.SPRING,
-    "kg/m3": units.DENSITY,
-    "1": units.NUMBER,
-}
 _NOT_SWEPT = ("name", "sweep", "figures", "coupling")
 
 
@@ -57,10 +45,11 @@ def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
     if study.sweep is None:
         return []
     grid, cases = study.sweep.grid, study.sweep.cases
+    typed = typed_units(study.sweep)
     if (count := len(cases) or math.prod(map(len, grid.values()))) > MOST_POINTS:
         raise InputError(f"sweep: {count} points are above the limit of {MOST_POINTS}")
     for key, values in grid.items():
-        if len({_coordinate(key, value) for value in values}) < len(values):
+        if len({_coordinate(key, value, typed) for value in values}) < len(values):
             raise InputError(f"sweep.grid.{key}: a value is listed twice")
     cases = cases or [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     base = study.model_copy(update={"sweep": None}).dump()
@@ -71,14 +60,9 @@ def sweep_points(study: Study, warnings: list[str]) -> list[Point]:
     seeming: list[str] = []
     Study.model_validate(base, context={"warnings": seeming})
     as_typed = dict.fromkeys(map(_slip, seeming), "") | {_slip(text): text for text in warnings}
-    points = [_point(base, keys, case, as_typed) for case in cases]
+    points = [_point(base, keys, case, typed, as_typed) for case in cases]
     warnings += [f"sweep: {text}" for point in points for text in point.warnings if text not in warnings]
     return points
-
-
-def unit_of(key: str) -> str:
-    words = [step.casefold() for step in steps(key) if not step.isdigit()]
-    return (_PART_UNITS if words[0] == "parts" else _UNITS).get(words[-1], "1")
 
 
 def typed_units(sweep: Sweep) -> dict[str, str]:
@@ -86,12 +70,20 @@ def typed_units(sweep: Sweep) -> dict[str, str]:
     found: dict[str, str] = {}
     given = [(key, value) for key, values in sweep.grid.items() for value in values]
     for key, value in given + [pair for case in sweep.cases for pair in case.items()]:
-        if isinstance(_coordinate(key, value), float) and (unit := units.split(value, "")[1]):
-            found.setdefault(_name(key), unit)
+        with suppress(ValueError):
+            if unit := units.split(value, "")[1]:
+                in_si(value, unit_of(key, unit))
+                found.setdefault(_name(key), unit)
     return found
 
 
-def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], as_typed: dict[str, str]) -> Point:
+def _point(
+    base: dict[str, Any],
+    keys: list[str],
+    case: dict[str, Any],
+    typed: dict[str, str],
+    as_typed: dict[str, str],
+) -> Point:
     content, values = copy.deepcopy(base), dict[str, float | str]()
     for key, value in case.items():
         holder, last = _locate(content, key)
@@ -101,7 +93,7 @@ def _point(base: dict[str, Any], keys: list[str], case: dict[str, Any], as_typed
         values[name := _name(key)] = "none"
         with suppress(InputError, KeyError):
             holder, last = _locate(content, key)
-            values[name] = _coordinate(key, holder[last])
+            values[name] = _coordinate(key, holder[last], typed)
     found: list[str] = []
     try:
         study = Study.model_validate(content, context={"warnings": found})
@@ -125,42 +117,17 @@ def _name(key: str) -> str:
 
 
 def _locate(content: dict[str, Any], key: str) -> tuple[Any, Any]:
-    """The list or mapping that holds the key's value, and the index or name in it."""
     path = steps(key)
     if not path or path[0].casefold() in _NOT_SWEPT or path[0].isdigit():
         raise InputError(f"sweep: {key!r} cannot be swept")
-    holder: Any = content
-    parent = ""
-    while True:
-        place: Any
-        step = path.pop(0)
-        if isinstance(holder, list):
-            if not (step.isdigit() and int(step) < len(holder)):
-                raise InputError(
-                    f"sweep: {key}: {step!r} must be a position, from 0, in a list of {len(holder)}"
-                )
-            place = int(step)
-        elif isinstance(holder, dict):
-            # The name of a phase or a part may itself hold dots, and so span several steps.
-            spelled = {name: [each.casefold() for each in steps(name)] for name in holder}
-            rest = [each.casefold() for each in (step, *path)]
-            fitting = [name for name, own in spelled.items() if own and own == rest[: len(own)]]
-            if not fitting and path:
-                raise InputError(f"sweep: {key}: unknown key {step!r}; {suggest(step, holder)}")
-            place = max(fitting, key=lambda name: (len(name), name == step), default=step)
-            del path[: len(steps(place)) - 1]
-        else:
-            raise InputError(f"sweep: {key}: {parent} is {holder!r}, which has no {step!r}")
-        if not path:
-            return holder, place
-        holder, parent = holder[place], step
+    with led_by("sweep: "):
+        return locate(content, key)
 
 
-def _coordinate(key: str, value: Any) -> float | str:
-    try:
-        unit = unit_of(key)
-        if unit == "degree":
-            return units.angle(value)
-        return units.quantity(value, DIMENSIONS[unit])
-    except (ValueError, IndexError):
-        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).replace('"', "")
+def _coordinate(key: str, value: Any, typed: dict[str, str]) -> float | str:
+    """Text where it is no number in the key's unit, as a count of cells among lengths is not."""
+    with suppress(ValueError):
+        own = unit_of(key, units.split(value, "")[1])
+        if own == unit_of(key, typed.get(_name(key), "")):
+            return in_si(value, own)
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False).replace('"', "")

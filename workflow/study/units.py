@@ -12,11 +12,13 @@ from decimal import Decimal
 #: Powers of newton and metre.
 Dimension = tuple[int, int]
 NUMBER, LENGTH, MODULUS, RIGIDITY, MOMENT, SPRING = (0, 0), (0, 1), (1, -2), (1, 2), (1, 1), (1, -1)
+FORCE = (1, 0)
 # Kilograms take the newton's place in a density, whose units have a table of their own.
 DENSITY = (1, -3)
 _EXAMPLES = {
     NUMBER: "a plain number such as 0.3",
     LENGTH: "a length such as 19 mm",
+    FORCE: "a force such as 5 N",
     MODULUS: "a modulus such as 70 GPa",
     RIGIDITY: "a rigidity such as 2.5 N·m²",
     MOMENT: "a rigidity per thickness such as 250 N·m",
@@ -54,6 +56,7 @@ _MODULI = {
     "MPa": "1e6",
     "GPa": "1e9",
     "TPa": "1e12",
+    "bar": "1e5",
     "psi": "6894.757293168",
     "ksi": "6894757.293168",
     "Msi": "6894757293.168",
@@ -71,7 +74,7 @@ def _units(*tables: tuple[dict[str, str], Dimension]) -> _Units:
     }
 
 
-_UNITS = _units((_LENGTHS, LENGTH), (_FORCES, (1, 0)), (_MODULI, MODULUS), ({"%": "0.01"}, NUMBER))
+_UNITS = _units((_LENGTHS, LENGTH), (_FORCES, FORCE), (_MODULI, MODULUS), ({"%": "0.01"}, NUMBER))
 _DENSITY_UNITS = _units((_LENGTHS | {"ft": "0.3048"}, LENGTH), (_MASSES, (1, 0)), (_VOLUMES, (0, 3)))
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)")
 _FACTOR = re.compile(r"\s*([/*·⋅.]?)\s*([^\W\d_]+|%)(?:(?:\^|\*\*)?(-?\d))?\s*")
