@@ -43,9 +43,9 @@ Solved = TypeVar("Solved")
 class MeshPair:
     """A mesh, its coarser twin, and the largest relative difference between their answers.
 
-    `clamped` holds both `clamped_solution`s' energies, if refinement found them. If the error is above the
-    tolerance, `worst` is where most of it arises, in cell heights from the centre. `plane` is the state
-    that the cell's materials were made for, if they tell.
+    Refinement leaves what it found on both: `C_macro` for a cell, and for a window `clamped`, the energies of its
+    `clamped_solution`. If the error is above the tolerance, `worst` is where most of it arises, in cell heights
+    from the centre. `plane` is the state that the cell's materials were made for, if they tell.
     """
 
     fine: Mesh
@@ -54,6 +54,7 @@ class MeshPair:
     clamped: Array = field(default_factory=lambda: np.empty((0, 9, 9)))
     worst: tuple[float, float] | None = None
     plane: Plane | None = None
+    C_macro: Array = field(default_factory=lambda: np.empty((0, 3, 3)))
 
     @property
     def is_full(self) -> bool:
@@ -72,8 +73,13 @@ def refine_cell(
 
     Check `error`: it gives up after `steps` refinements.
     """
-    pair = _refine(Mesher(cell, cell.frame(), generator), compare_cells, _CELL_AIM, tolerance, size, steps)
-    return replace(pair, plane=common_plane([cell.matrix, *(each.material for each in cell.inclusions)]))
+    mesher, solve = Mesher(cell, cell.frame(), generator), partial(MeshTrial, tolerance=tolerance)
+    pair, (coarse, fine) = refined(mesher, solve, compare_cells, _CELL_AIM, tolerance, size, steps)
+    return replace(
+        pair,
+        plane=common_plane([cell.matrix, *(each.material for each in cell.inclusions)]),
+        C_macro=np.array([trial.periodic.energies / trial.mesh.area for trial in (fine, coarse)]),
+    )
 
 
 def refine_windows(
@@ -86,26 +92,12 @@ def refine_windows(
 ) -> dict[str, MeshPair]:
     """Those of the named windows that the cell has, each judged by its tensor and its energy in bending."""
     compare = partial(compare_windows, homogenize(mesh_cell(cell, min(_RATIO * size, 1), generator)))
-    return {
-        name: _refine(
-            Mesher(cell, cell.window(name), generator), compare, _WINDOW_AIM, tolerance, size, steps
-        )
-        for name in names
-        if cell.has_window(name)
-    }
-
-
-def _refine(
-    mesher: Mesher,
-    compare: Callable[[MeshTrial, MeshTrial], list[Difference]],
-    first_aim: float,
-    tolerance: float,
-    size: float,
-    steps: int,
-) -> MeshPair:
-    solve = partial(MeshTrial, tolerance=tolerance)
-    pair, trials = refined(mesher, solve, compare, first_aim, tolerance, size, steps)
-    return replace(pair, clamped=np.array([trial.clamped.energies for trial in trials[::-1]]))
+    solve, pairs = partial(MeshTrial, tolerance=tolerance), {}
+    for name in filter(cell.has_window, names):
+        mesher = Mesher(cell, cell.window(name), generator)
+        pair, (coarse, fine) = refined(mesher, solve, compare, _WINDOW_AIM, tolerance, size, steps)
+        pairs[name] = replace(pair, clamped=np.array([fine.clamped.energies, coarse.clamped.energies]))
+    return pairs
 
 
 def refined(

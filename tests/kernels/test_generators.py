@@ -33,6 +33,8 @@ KINDS = {
 }
 PRELUDE = """
 import os, signal, rmm
+# A shell's background job inherits an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 cell = rmm.perforated(1, 0.5, rmm.isotropic(1, 0.3))
 """
 
@@ -47,6 +49,11 @@ def run(code, **environment):
 def assert_same(mesh, other):
     assert np.array_equal(mesh.points, other.points)
     assert np.array_equal(mesh.triangles, other.triangles)
+
+
+def test_refinement_keeps_each_meshs_own_tensor():
+    pair = rmm.refine_cell(KINDS["honeycomb"], tolerance=0.05)
+    np.testing.assert_array_equal(pair.C_macro, [rmm.homogenize(pair.fine), rmm.homogenize(pair.coarse)])
 
 
 @pytest.mark.parametrize("kind", KINDS)

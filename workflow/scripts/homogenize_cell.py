@@ -3,7 +3,6 @@
 import xarray as xr
 
 from rmm.resolved.homogenization import (
-    homogenize,
     matrix_tensor,
     phase_fractions,
     relative_density,
@@ -13,7 +12,7 @@ from rmm.tensors import Array
 from rmm.tensors.engineering import engineering_constants
 from rmm.tensors.symmetry import symmetrised
 from rmm.tensors.voigt import bending_modulus, relative_distance, shear_modulus
-from rmm_workflow.storage.meshes import unpack_pair
+from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, labels, variable, with_error
 
 _CONSTANTS = {
@@ -26,8 +25,8 @@ _CONSTANTS = {
 
 
 def homogenize_cell(mesh: xr.Dataset, tolerance: float) -> xr.Dataset:
-    fine, coarse = unpack_pair(mesh)
-    C_fine, C_coarse = homogenize(fine), homogenize(coarse)
+    fine = unpack_mesh(mesh, "cell")
+    C_fine, C_coarse = mesh.C_periodic.values
     symmetry, C_macro, C_macro_coarse = symmetrised(C_fine, C_coarse)
     error = relative_distance(C_coarse, C_fine)
     voigt, reuss = voigt_reuss_bounds(fine)

@@ -10,7 +10,7 @@ from rmm.meshing.generators import MeshGenerator, usable_generator
 from rmm.meshing.tiles import Tiling
 from rmm.resolved.refinement import MESH_SHARE, MeshPair, refine_cell
 from rmm_workflow.storage.meshes import pack_pairs
-from rmm_workflow.storage.variables import accuracy_warnings, dataset, variable
+from rmm_workflow.storage.variables import TENSOR, accuracy_warnings, dataset, variable
 from rmm_workflow.study.cell import CellSection
 
 
@@ -29,6 +29,7 @@ def mesh_cell(
     return dataset(
         pack_pairs({"cell": (pair.fine, pair.coarse)})
         | {
+            "C_periodic": variable(("mesh", *TENSOR), pair.C_macro, "C_macro as found on the mesh", "Pa"),
             "edge": variable((), geometry.edge, "height l of the cell", "m"),
             "width": variable((), geometry.edge * geometry.aspect, "width of the cell", "m"),
             "edge_unknowns": variable((), tiling.edge_unknowns, "unknowns along one side of the cell"),
