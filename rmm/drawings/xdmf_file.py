@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -100,7 +101,16 @@ def read(path: Path) -> meshio.Mesh:
         name: [np.array([values.get(key, np.nan) for key in block]) for block in blocks]
         for name, values in arrays.items()
     }
-    return meshio.Mesh(np.vstack([np.zeros((0, 3)), *geometries]), cells, cell_data=data)
+    points = np.vstack([np.zeros((0, 3)), *geometries])
+    return meshio.Mesh(points, cells, cell_data=data, field_data=dict(_tag_names(document.root)))
+
+
+def _tag_names(root: Element) -> Iterator[tuple[str, list[int]]]:
+    """Each name with its tag and dimension. meshio wrote them as a small document in an Information element."""
+    for information in root.iter("Information"):
+        with suppress(ElementTree.ParseError, KeyError, ValueError):  # any other remark
+            for entry in ElementTree.fromstring((information.text or "").strip()):
+                yield entry.attrib["key"], [int(entry.text or ""), int(entry.attrib["dim"])]
 
 
 def _place(points: Array, geometries: list[Array]) -> int:

@@ -128,6 +128,15 @@ def test_abaqus_assembly_with_sets_and_materials(tmp_path):
     assert companions(path) == [tmp_path / "nodes.inp"]
 
 
+def test_xdmf_names_its_phases_in_an_information_element(tmp_path):
+    path = saved(grid(CORED), tmp_path / "cell.xdmf")
+    names = '<main><map key="core" dim="2">2</map><map key="rim" dim="1">2</map></main>'
+    remarks = f'<Information Name="by">me</Information><Information><![CDATA[{names}]]></Information>'
+    path.write_text(path.read_text().replace("</Grid>", f"{remarks}</Grid>"))
+    cell = read_mesh(path, {"core": SOFT}, matrix=SOLID, width=1)
+    assert filled(cell, SOFT).hausdorff_distance(CORE) < 1e-12
+
+
 def test_xdmf_names_its_data_file(tmp_path):
     assert companions(saved(grid(CORED), tmp_path / "cell.xdmf")) == [tmp_path / "cell.h5"]
 
