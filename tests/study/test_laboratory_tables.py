@@ -130,6 +130,7 @@ def test_forms_of_export_give_the_same_beams(read, name):
         ("load,H / mm,ratio,N\n3PB,20,1.2,5\n", "'N' says 5 cells, but column 'H / mm' says 2", {"n": 2}),
         ("n,ratio\n2,1.2\n", "needs a column load", {"load": "three_point"}),
         ("test,n,ratio\n1,2,1.2\n", "'1' is no load", {"load": "three_point"}),
+        ("load,h [mm],height [mm],ratio\nshear,30,20,1.2\n", "20 mm, but column 'h .mm.' says 30", {"n": 2}),
         ("load,n,size,ratio\nshear,2,3,1.2\n", "'n' and 'size' mean the same", {"n": 2}),
         (
             "load,n,thickness [mm],span [mm],stiffness [N/mm],flexural modulus [GPa]\n3PB,2,10,200,1000,30\n",
@@ -141,6 +142,26 @@ def test_forms_of_export_give_the_same_beams(read, name):
 def test_advice_mends_the_refusal(read, text, match, expected):
     (row,) = mended(read, text, match)
     assert {key: row[key] for key in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes", "unused"),
+    [
+        ("load,h [mm],height [mm],ratio\nshear,20.3,20,1.2\n", [2], "h [mm]"),
+        ("load,height [mm],h [mm],ratio\nshear,20,0.8,1.2\n", [2], "h [mm]"),
+        ("load,height [mm],h,ratio\nshear,20,dry,1.2\n", [2], "h"),
+        ("load,n,h [mm],ratio\nshear,2,0.8,1.2\n", [2], "h [mm]"),
+        ("load,n,L [mm],ratio\ncantilever,2,240,1.2\n", [2], "L [mm]"),
+        ("load,n,L [mm],ratio\nrotation,2,160,1.2\nmoment,3,160,1.1\n", [2, 3], "L [mm]"),
+        ("load,n,thickness [mm],width [mm],stiffness [N/mm]\n3PB,2,20,20,500\n", [2], "width [mm]"),
+        ("load,n,thickness [mm],b [mm],stiffness [N/mm]\n3PB,1,10,1,500\n3PB,2,10,1,450\n", [1, 2], "b [mm]"),
+    ],
+)
+def test_further_column_that_contradicts_nothing_is_only_named(read, text, sizes, unused):
+    """The release f664ad7 read each of these tables, with these sizes."""
+    rows = read(text, warnings := [])
+    assert [(row["n"], row["span"]) for row in rows] == [(n, None) for n in sizes]
+    assert any(unused in warning and "not used" in warning for warning in warnings)
 
 
 def test_ratio_must_agree_with_the_stiffness_beside_it(read):

@@ -12,6 +12,7 @@ from rmm_workflow.study.paper_sections import IdentificationSection, Role
 
 SIZES: tuple[Role, ...] = ("n", "height")
 VALUES: tuple[Role, ...] = ("ratio", "stiffness", "flexural_modulus")
+_COMPARABLE: tuple[Role, ...] = ("height", "length", "span", "inner_span")
 _NEEDED = {SIZES: "n or height", VALUES: "ratio or stiffness or flexural_modulus"}
 
 
@@ -28,7 +29,10 @@ def header_merit(cells: list[str], study: IdentificationSection) -> float:
 
 
 class ColumnRoles:
-    """`used` holds the columns by their role, and `unused` those that the study neither uses nor ignores."""
+    """`used` holds the columns by their role, and `unused` those that the study neither uses nor ignores.
+
+    `repeats` are the unused ones that name a length again, and must agree with it.
+    """
 
     def __init__(self, columns: Sequence[Column], study: IdentificationSection) -> None:
         self._study = study
@@ -39,7 +43,7 @@ class ColumnRoles:
         claimed = [*self.used.values(), *dict.fromkeys(ignored)]
         if twice := [column for column in claimed if claimed.count(column) > 1]:
             raise InputError(f"the study gives the column {twice[0].heading!r} two meanings: remove one")
-        self.unused: list[Column] = []
+        self.unused, self.repeats = list[Column](), dict[Column, Role]()
         for column in columns:
             if column not in claimed:
                 self._place(column)
@@ -80,6 +84,13 @@ class ColumnRoles:
                 return f"remove `{role}` from `identification.columns` and {self._listing(column)} beside it"
         return f"{self._listing(column)} under `identification`"
 
+    def preferring(self, role: Role, second: Column) -> str:
+        """How to keep the role's column, and not a second one, as a sentence."""
+        first = self.used[role]
+        if second.answers_to(first.heading, exactly=True):
+            return "To use the first, rename the second"
+        return f"To use the first, set {self.mapping({role: first})} under `identification`"
+
     def hinted(self, *roles: Role) -> list[Column]:
         return [column for column in self.unused if column.hint in roles]
 
@@ -91,15 +102,17 @@ class ColumnRoles:
         role = column.role
         if role is None or role in self._study.columns:
             self.unused.append(column)
-        elif role in self.used:
-            first = self.used[role]
-            mend = f"set {self.mapping({role: first})} under `identification`"
-            raise InputError(
-                f"the columns {first.heading!r} and {column.heading!r} mean the same. To use the first, "
-                + ("rename the second" if column.answers_to(first.heading, exactly=True) else mend)
-            )
-        else:
+        elif role not in self.used:
             self.used[role] = column
+        elif role in _COMPARABLE:
+            self.used[role], repeat = sorted([self.used[role], column], key=lambda each: each.vagueness)
+            self.repeats[repeat] = role
+            self.unused.append(repeat)
+        else:
+            raise InputError(
+                f"the columns {self.used[role].heading!r} and {column.heading!r} mean the same. "
+                + self.preferring(role, column)
+            )
 
     def _completing(self, has_load: bool) -> str:
         guesses = self._guesses()

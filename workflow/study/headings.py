@@ -71,6 +71,11 @@ class Column:
         return None if role == "load" and units.unit_factor(self.unit, _FORCE) else role
 
     @property
+    def vagueness(self) -> int:
+        """Of two columns with one role, the less vague one counts: `height` before `h`."""
+        return list(_ROLES).index(self.name)
+
+    @property
     def hint(self) -> Role | None:
         return next((role for role, words in _HINTS.items() if re.search(words, self.name)), None)
 

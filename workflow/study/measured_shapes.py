@@ -1,18 +1,22 @@
 """A measured specimen's size and spans, from all the columns that speak of them."""
 
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from rmm.errors import InputError
 from rmm.labels import BEAM_LOADS, FOUR_POINT
 from rmm_workflow.study import units
+from rmm_workflow.study.headings import Column
 from rmm_workflow.study.paper_sections import Role
 from rmm_workflow.study.table import MeasuredTable, positive
 
 #: Two statements of one quantity contradict each other beyond this share.
 AGREEMENT = 0.05
 _SAME_LENGTH = 0.01
+_FEWEST_CELLS, _MOST_CELLS = 0.5, 10_000
+# Moment over curvature hardly depends on the beam's length.
+_PURE_BENDING = ("rotation", "moment")
 _SUPPORTED = ("three_point", *FOUR_POINT)
 _LENGTHS: tuple[Role, ...] = ("span", "length")
 
@@ -47,6 +51,7 @@ class ShapeReader:
         self._edge, self._slenderness, self._parts = edge, slenderness, parts
 
     def shape(self, row: int, load: str) -> SpecimenShape:
+        self._check_repeats(row)
         n = self._size(row, load)
         height, is_beam = n * self._edge, load in BEAM_LOADS and load not in self._parts
         used = (*_LENGTHS, *(["inner_span"] if load in FOUR_POINT else [])) if is_beam else ()
@@ -63,7 +68,7 @@ class ShapeReader:
             return SpecimenShape(n, height, self._slenderness * height)
         return SpecimenShape(n, height, self._length(row, role, height), is_own=True)
 
-    def thickness(self, row: int, shape: SpecimenShape) -> float:
+    def thickness(self, row: int) -> float:
         table, widths = self._table, self._columns.hinted("thickness")
         if not table.gives(row, "thickness"):
             raise InputError(
@@ -72,7 +77,7 @@ class ShapeReader:
             )
         thickness, column = table.length(row, "thickness"), self._columns.used.get("thickness")
         if column and widths and "thickness" not in table.study.columns:
-            if not self._columns.has("height") and not differ(thickness, shape.height):
+            if not self._columns.has("height") and self._thickness_may_be_height:
                 raise InputError(
                     f"row {row}: beside {widths[0].heading!r}, the column {column.heading!r} may be the beam's "
                     f"height. If it is, set {self._columns.mapping({'height': column, 'thickness': widths[0]})} "
@@ -83,6 +88,37 @@ class ShapeReader:
                 f"set {self._columns.mapping({'thickness': widths[0]})} under `identification`"
             )
         return thickness
+
+    @cached_property
+    def _thickness_may_be_height(self) -> bool:
+        """Whether it repeats the height in most rows, and taking the width in its place would matter."""
+        thickness, width = self._columns.used["thickness"], self._columns.hinted("thickness")[0]
+        given = {row: own for row in self._table.rows if (own := self._length_if_any(row, thickness))}
+        like_height = [row for row in given if not differ(given[row], self._cells(row, "n", "") * self._edge)]
+        like_width = [
+            row for row in given if not differ(self._length_if_any(row, width) or 0, given[row], _SAME_LENGTH)
+        ]
+        return len(like_height) > len(given) / 2 and len(like_width) < len(given)
+
+    def _length_if_any(self, row: int, column: Column) -> float | None:
+        try:
+            return self._table.length_in(row, column)
+        except ValueError:
+            return None
+
+    def _is_inside_cell(self, row: int, column: Column) -> bool:
+        """`h` is also a common name for a wall's thickness or length."""
+        length = self._length_if_any(row, column)
+        return column.name == "h" and length is not None and length < _FEWEST_CELLS * self._edge
+
+    def _check_repeats(self, row: int) -> None:
+        for repeat, role in self._columns.repeats.items():
+            first, second = (self._length_if_any(row, each) for each in (self._columns.used[role], repeat))
+            if first and second and differ(second, first) and not self._is_inside_cell(row, repeat):
+                raise InputError(
+                    f"row {row}: {self._table.source(role)} says {1e3 * first:g} mm, but column "
+                    f"{repeat.heading!r} says {1e3 * second:g} mm. {self._columns.preferring(role, repeat)}"
+                )
 
     def _giving_thickness(self) -> str:
         if self._columns.has("thickness"):
@@ -99,12 +135,15 @@ class ShapeReader:
             if role == "n" and table.gives(row, "height"):
                 self._warnings.append(f"the height of the part {load} is not used; n is its scale")
             return n
-        if role == "n" and self._adds(row, "height", n * self._edge):
+        column = self._columns.used.get("height")
+        if role == "n" and column and self._is_inside_cell(row, column):
+            self._warnings.append(f"{table.source('height')} is too small for a height, and is not used")
+        elif role == "n" and self._adds(row, "height", n * self._edge):
             self._check_height(row, n, self._cells(row, "height", load))
         place = f"row {row}, {table.source(role)}"
-        if not 0.5 <= n <= 1e4:
+        if not _FEWEST_CELLS <= n <= _MOST_CELLS:
             raise InputError(
-                f"{place}: the specimen is {n:g} cells high, outside 0.5 to 10000: check the unit"
+                f"{place}: the specimen is {n:g} cells high, outside {_FEWEST_CELLS} to {_MOST_CELLS}: check the unit"
             )
         if load in BEAM_LOADS:
             return n
@@ -212,10 +251,8 @@ class ShapeReader:
 
     def _check_no_other_length(self, row: int, load: str, height: float) -> None:
         """Before a beam gets the study's length, no unused column may hold another."""
-        for column in self._columns.hinted(*_LENGTHS):
-            aspect = self._slenderness
-            with suppress(ValueError):
-                aspect = self._table.length_in(row, column) / height
+        for column in [] if load in _PURE_BENDING else self._columns.hinted(*_LENGTHS):
+            aspect = (self._length_if_any(row, column) or 0) / height
             if 2 <= aspect <= 200 and differ(aspect, self._slenderness, _SAME_LENGTH):
                 raise InputError(
                     f"row {row}: the study's beams are {self._slenderness:.4g} times as long as high, but column "

@@ -169,7 +169,7 @@ class _RowReader:
         if role == "flexural_modulus":
             return bending_stiffness(load, value, shape.height, shape.length, shape.inner_span)
         if dimension in (units.RIGIDITY, units.SPRING):
-            return value / self._shapes.thickness(row, shape)
+            return value / self._shapes.thickness(row)
         return value
 
     def _compare(self, found: Measurement, role: Role, other: Role, shape: SpecimenShape) -> None:
