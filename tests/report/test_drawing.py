@@ -6,9 +6,12 @@ import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+import rmm
+from cells import SOLID
+from rmm.geometry.contents import Disc, Grading, PartRegion
 from rmm.geometry.part import Force, Grip, Part
 from rmm_workflow.figures.drawing import Pattern, draw_tiles
-from rmm_workflow.figures.parts import draw_part
+from rmm_workflow.figures.part_layout import draw_part
 
 
 def left_quarter(stagger):
@@ -40,6 +43,25 @@ def test_part_of_very_many_cells_is_drawn_plain_in_its_shape():
     draw_part(axes, left_quarter(False), part)
     assert is_painted(axes, [(401, 50), (101, 250), (401, 250)]) == [True, True, False]
     assert {"grip", "force"} <= set(axes.get_legend_handles_labels()[1])
+
+
+def test_a_trimmed_part_shows_its_cut_cells_its_solids_and_its_grading():
+    def cell_at(diameter):
+        return rmm.perforated(1e-3, diameter, SOLID)
+
+    part = Part(
+        [(0, 0), (4.1, 0), (4.1, 3), (0, 3)],
+        [Grip((0, 0), (0, 3), (0, 0))],
+        holes=[Disc((2, 2), 0.5)],
+        trim=True,
+        regions=[PartRegion(Disc((1.5, 0.5), 0.5), SOLID), PartRegion(Disc((1, 2), 0.4), None)],
+        grading=Grading(cell_at, (0.5, 0), (3.5, 0), (0.2e-3, 0.8e-3)),
+        gravity=(0, -1),
+    )
+    axes = Figure(dpi=200).subplots()
+    draw_part(axes, Pattern.of_cell(cell_at(0.5e-3)), part)
+    solid, void = [(4.05, 1), (1.5, 0.5), (0.7, 0.5)], [(4.3, 1), (2, 2), (1, 2), (3.8, 0.5)]
+    assert is_painted(axes, solid + void) == [True] * 3 + [False] * 4
 
 
 def test_slit_too_thin_to_see_is_widened():

@@ -11,6 +11,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
+from rmm.geometry.cell import Cell
+from rmm.geometry.regions import phase_regions
 from rmm.meshing.mesh import Mesh
 from rmm.tensors import Array, Mask
 from rmm_workflow.figures.style import COLOURS
@@ -41,6 +43,12 @@ class Pattern:
         colours = np.array(phase_colours(mesh.tensors))[mesh.phases]
         regions = [(c, shapely.coverage_union_all(elements[colours == c])) for c in np.unique(colours)]
         return cls(regions, edge, mesh.width, mesh.stagger)
+
+    @classmethod
+    def of_cell(cls, cell: Cell) -> "Pattern":
+        colours = phase_colours(cell.tensors())
+        regions = [(colours[phase], region) for phase, region in phase_regions(cell)]
+        return cls(regions, cell.edge, cell.aspect, cell.stagger)
 
     @property
     def unit(self) -> Unit:

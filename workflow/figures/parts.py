@@ -1,16 +1,11 @@
 """Figures of the user's parts: as they are held and loaded, and as they deform."""
 
-from typing import Any
-
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from rmm.geometry.part import Part
-from rmm_workflow.figures.drawing import Pattern, draw_tiles, label_plane
+from rmm_workflow.figures.drawing import label_plane
 from rmm_workflow.figures.fields import magnification, shade, stress_level
 from rmm_workflow.figures.style import COLOURS, MODELS, panels
 from rmm_workflow.report.digits import exact
@@ -19,37 +14,6 @@ from rmm_workflow.storage.part_fields import part_fields
 from rmm_workflow.storage.results import Results
 
 _COLOUR_MAP = "viridis"
-
-
-def draw_part(axes: Axes, pattern: Pattern, part: Part) -> None:
-    """Its cells, the outline as given, and where the grips and forces act."""
-    footprint, cell = part.footprint(pattern.stagger), pattern.cell
-    draw_tiles(axes, pattern, footprint.mask, footprint.first)
-    axes.add_collection(LineCollection(list(footprint.edges * cell), colors="0.2", linewidths=0.5))
-    for ring in (part.outline, *part.hole_corners()):
-        axes.plot(*(np.array([*ring, ring[0]]) * cell).T, ":", color="0.2", linewidth=0.7, label="outline")
-    members = [("grip", k, grip.u) for k, grip in enumerate(part.grips, 1)]
-    members += [("force", k, force.force) for k, force in enumerate(part.forces, 1)]
-    span = (np.ptp(footprint.edges, axis=(0, 1)) * cell).max()
-    for (kind, number, vector), pieces in zip(members, part.stretches(pattern.stagger), strict=True):
-        colour, segments = COLOURS[kind == "force"], np.array(pieces) * cell
-        axes.add_collection(LineCollection(list(segments), colors=colour, linewidths=3, label=kind, zorder=3))
-        middle = segments[len(segments) // 2].mean(axis=0)
-        if (direction := np.array([value or 0 for value in vector])).any():
-            tip = middle + 0.16 * span * direction / np.hypot(*direction)
-            axes.annotate(
-                "", tuple(tip), middle, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 1.2}
-            )
-            axes.update_datalim([tip])
-        free = "".join(
-            f", $u_{axis}$ free" for axis, value in zip("xy", vector, strict=True) if value is None
-        )
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": colour, "linewidth": 0.6}
-        look: dict[str, Any] = {"color": colour, "bbox": box, "ha": "center", "va": "center", "zorder": 5}
-        upright = free and not np.ptp(segments[..., 0])
-        axes.text(middle[0], middle[1], f"{number}{free}", rotation=90 * bool(upright), **look)
-    axes.margins(0.1)
-    label_plane(axes, pattern.unit.symbol)
 
 
 def part(results: Results, index: int) -> Figure:

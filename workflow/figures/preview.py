@@ -6,9 +6,8 @@ from matplotlib.figure import Figure
 
 from rmm.geometry.cell import Cell
 from rmm.geometry.part import Part
-from rmm.geometry.regions import phase_regions
-from rmm_workflow.figures.drawing import Pattern, draw_cut, draw_specimens, phase_colours
-from rmm_workflow.figures.parts import draw_part
+from rmm_workflow.figures.drawing import Pattern, draw_cut, draw_specimens
+from rmm_workflow.figures.part_layout import draw_part
 from rmm_workflow.figures.style import COLOURS, WIDTH, shared_legend
 from rmm_workflow.report.digits import exact
 from rmm_workflow.report.display import short_lines
@@ -23,9 +22,7 @@ def preview(
     warnings: Sequence[str],
 ) -> Figure:
     """Each part is drawn at its first scale."""
-    colours = phase_colours(cell.tensors())
-    regions = [(colours[phase], region) for phase, region in phase_regions(cell)]
-    pattern = Pattern(regions, cell.edge, cell.aspect, cell.stagger)
+    pattern = Pattern.of_cell(cell)
     rows = -(-len(parts) // 2)
     figure = Figure((WIDTH, 2.8 + 3.1 * rows), layout="constrained")
     grid = figure.add_gridspec(1 + rows, 1)
@@ -38,7 +35,7 @@ def preview(
             row = grid[1 + index // 2].subgridspec(1, min(2, len(parts) - index))
         axes, scaled = figure.add_subplot(row[index % 2]), scales[min(scales)]
         draw_part(axes, pattern, scaled)
-        cells = scaled.footprint(cell.stagger).cells
+        cells = round(scaled.domain(cell.stagger).area, 1)
         axes.set_title(f"{literal(name)} at scale {exact(min(scales))}: {exact(cells)} cells")
     if warnings:
         text = short_lines(f"Warning: {warning}" for warning in warnings)
