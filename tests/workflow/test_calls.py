@@ -59,6 +59,12 @@ def test_each_config_file_answers_for_its_own_paths_and_faults(tmp_path):
     assert f"Error: {first}: identification.starts" in execute(arguments, fails=True)
 
 
+def test_any_two_files_are_targets_in_a_new_folder(tmp_path):
+    targets = [f"results/small/{name}.nc" for name in ("macro", "window_meshes")]
+    output = snakemake(tmp_path, *targets, "--dry-run", study=small_study())
+    assert jobs(output).keys() == {"mesh_cell", "homogenize_cell", "mesh_windows"}
+
+
 def test_size_beyond_the_memory_is_refused_also_with_one_job(tmp_path):
     study = small_study(specimens={"sizes": [1], "large_sizes": [300]})
     output = snakemake(tmp_path, "-j", "1", "--resources", "mem_mb=1000", study=study, fails=True)

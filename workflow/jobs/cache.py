@@ -39,7 +39,8 @@ class Cache:
 
     def trigger(self, job: Job, due: bool) -> Path:
         """Snakemake heeds an input that is newer than the output and also has a new checksum."""
-        path = self.desk / f"{job.label}.fingerprint"
+        # Snakemake lists a folder only once, and would miss a trigger that is written there later.
+        path = self.desk / job.label / "fingerprint"
         if due:
             # A copy from a machine whose clock runs ahead would be newer still.
             earlier = time.time() - 2
@@ -48,7 +49,7 @@ class Cache:
                     if output.stat().st_mtime > earlier:
                         os.utime(output, (earlier, earlier))
         if due or not path.exists():
-            self.desk.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(f"{job.fingerprint} {uuid.uuid4().hex}\n")
         return path
 
