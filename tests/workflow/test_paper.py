@@ -137,7 +137,9 @@ def test_law_that_is_not_reached_gives_no_count_of_cells(folder):
     results = Results.read(folder)
     for name in ("holds_from", "coefficient", "enough_cells"):
         results.datasets["size_law"][name].loc[{"law": "bending", "direction": "y"}] = np.nan
-    assert str(verdict(results)[1]).endswith("not known, since the size law is not reached in bending.")
+    assert str(verdict(results)[1]).endswith(
+        "not known, since the size law is not reached in bending along y."
+    )
 
 
 def test_report_holds_the_papers_studies_and_says_where_the_model_misses(run, folder):
