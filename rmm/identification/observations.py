@@ -8,6 +8,7 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.geometry.part import Part
 from rmm.geometry.standard_parts import TESTS
+from rmm.identification.programme import all_tests
 from rmm.labels import BEAM_LOADS, FOUR_POINT
 from rmm.tensors import Array
 from rmm.tensors.modes import cluster_modes
@@ -36,7 +37,7 @@ class Observation:
 
     def __post_init__(self) -> None:
         known = [*BEAM_LOADS, *CLUSTER_MODES, *TESTS]
-        if self.part is None and self.experiment not in known:
+        if self.part is None and self.experiment not in known and self.experiment not in all_tests():
             raise InputError(f"unknown experiment {self.experiment!r}; choose from {', '.join(known)}")
         numbers = (self.n, self.ratio, self.uncertainty)
         if not all(number is None or 0 < number < np.inf for number in numbers):
@@ -53,7 +54,7 @@ class Observation:
     @property
     def shape(self) -> Part | None:
         """The part at scale 1, be it the user's or a standard one."""
-        return self.part or TESTS.get(self.experiment)
+        return self.part or all_tests().get(self.experiment)
 
 
 def simulated(
