@@ -31,7 +31,7 @@ class ZonedMaterial:
             if name not in _NAMES:
                 raise InputError(f"there is no zone {name!r}; they are named like {', '.join(_NAMES[::9])}")
             if np.shape(factors) != (3,) or not all(0 < each < np.inf for each in np.ravel(factors).tolist()):
-                raise InputError(f"the zone {name!r} needs three positive factors, not {factors}")
+                raise InputError(f"the zone {name!r} needs three positive factors, not {factors!r}")
 
     @property
     def C_macro(self) -> Array:

@@ -14,6 +14,7 @@ from rmm.continuum.parts import ContinuumPart
 from rmm.continuum.specimens import ContinuumBeam, ContinuumCluster
 from rmm.geometry.part import Part
 from rmm.geometry.standard_parts import TESTS, TURNED
+from rmm.geometry.zones import boundary_zones
 from rmm.identification.observations import CLUSTER_MODES, Observation
 from rmm.identification.parameters import DERIVATIVES, Parameters
 from rmm.labels import Scaling
@@ -54,7 +55,7 @@ class Model:
         self._width, self._stagger = width, stagger
         self._beams: dict[tuple[str, float, bool], ContinuumBeam] = {}
         self._four_point_beams: dict[tuple[str, float, float], FourPointBeam] = {}
-        self._parts: dict[tuple[Part, float], ContinuumPart] = {}
+        self._parts: dict[tuple[Part, float, bool], ContinuumPart] = {}
 
     def beam(self, load: str, aspect: float | None = None, upright: bool = False) -> ContinuumBeam:
         length = self._nominal(aspect)
@@ -62,15 +63,19 @@ class Model:
             self._beams[key] = ContinuumBeam(load, length, level=self.level)
         return self._beams[key]
 
-    def part(self, shape: Part, scale: float) -> ContinuumPart:
-        if (key := (shape, scale)) not in self._parts:
-            self._parts[key] = ContinuumPart(shape.scaled(scale), self._width, self._stagger, self.level)
+    def part(self, shape: Part, scale: float, zoned: bool = False) -> ContinuumPart:
+        if (key := (shape, scale, zoned)) not in self._parts:
+            part = shape.scaled(scale)
+            zones = boundary_zones(part, self._stagger) if zoned else []
+            self._parts[key] = ContinuumPart(part, self._width, self._stagger, self.level, zones)
         return self._parts[key]
 
     def predict(
         self, parameters: Parameters, observations: Sequence[Observation], estimate: bool = False
     ) -> tuple[Array, Array]:
         """The ratios, and their derivatives in the order that `Parameters` gives."""
+        if parameters.zones:
+            return self._predict_zoned(parameters, observations)
         ratios, gradients = np.zeros(len(observations)), np.zeros((len(observations), 9, 9))
         rows_by_solve: dict[_Solve, list[tuple[int, int]]] = {}
         for row, observation in enumerate(observations):
@@ -86,6 +91,26 @@ class Model:
                 gradients[row] = response.gradients[case][_STRAIN_SWAP if solve.upright else ...]
                 gradients[row, CURL, CURL] *= factor
         return ratios, ratios[:, None] * _by_parameters(gradients, material)
+
+    def _predict_zoned(
+        self, parameters: Parameters, observations: Sequence[Observation]
+    ) -> tuple[Array, Array]:
+        """Zones keep their depth, so no two sizes share a mesh."""
+        material, responses = parameters.for_parts(self.C_macro), []
+        for observation in observations:
+            assert observation.shape, "zones are defined for parts alone"
+            responses.append(self.part(observation.shape, observation.n, zoned=True).respond(material))
+        ratios = np.array([response.ratios[0] for response in responses])
+        by_moduli = np.reshape([response.gradients[0] for response in responses], (-1, 9, 9))
+        by_zones = [
+            [response.zone_gradients.get(name, np.zeros(3)) for name in parameters.zones]
+            for response in responses
+        ]
+        slopes = [
+            _by_parameters(by_moduli, parameters.material(self.C_macro)),
+            np.reshape(by_zones, (-1, 3 * len(parameters.zones))),
+        ]
+        return ratios, ratios[:, None] * np.hstack(slopes)
 
     def _nominal(self, aspect: float | None) -> float:
         """Specimens of one nominal shape share a mesh and its remembered solutions."""

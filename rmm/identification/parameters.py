@@ -1,12 +1,13 @@
 """Unconstrained coordinates for C_micro, μ·(L_c/l)², μ_c and the split of the curvature between the rows."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import expit
 
 from rmm.continuum.material import Material, classical_material
+from rmm.continuum.zones import ZonedMaterial
 from rmm.errors import InputError
 from rmm.tensors import Array
 from rmm.tensors.loewner import loewner_bound
@@ -23,18 +24,25 @@ _TENSOR_LIMIT, _SCALAR_LIMITS = 9.0, np.array([20.0, 20.0, 5.0])
 class Parameters:
     """`modulus` is μ·(L_c/l)², and the two rows of P have g/l² = modulus·exp(±split).
 
-    Derivatives run over the nine entries of C_micro, ln modulus, ln μ_c and the split.
+    Derivatives run over the nine entries of C_micro, ln modulus, ln μ_c and the split, and then over the
+    logarithms of the three factors of each of the `zones`.
     """
 
     C_micro: Array
     modulus: float
     mu_c: float = 0.0
     split: float = 0.0
+    zones: Mapping[str, Array] = field(default_factory=dict)
 
     def material(self, C_macro: Array, edge: float = 1.0) -> Material:
         """With constant curvature moduli, for cells of height `edge`."""
         curvatures = self.modulus * edge**2 * np.exp([self.split, -self.split])
         return Material(C_macro, self.C_micro, curvatures, self.mu_c)
+
+    def for_parts(self, C_macro: Array, edge: float = 1.0) -> Material | ZonedMaterial:
+        """The same with its zones, if it has any."""
+        bulk = self.material(C_macro, edge)
+        return ZonedMaterial(bulk, self.zones) if self.zones else bulk
 
 
 def classical_parameters(C_macro: Array) -> Parameters:
@@ -79,7 +87,8 @@ class Coordinates:
         scalars = np.array([0, -np.inf, 0])
         scalars[self.scalars] = x[len(self.basis) :]
         scalars[:2] = shear_modulus(self.C_macro) * np.exp(scalars[:2])
-        return Parameters((C + C.T) / 2, *map(float, scalars)), self.with_scalars(slopes)
+        modulus, mu_c, split = scalars.tolist()
+        return Parameters((C + C.T) / 2, modulus, mu_c, split), self.with_scalars(slopes)
 
     def with_scalars(self, tensors: Array) -> Array:
         """Directions of C_micro, followed by those of the scalars, as columns."""
