@@ -44,6 +44,7 @@ _HOMES = {
     "identification.material": ["identify_material"],
     "identification.measured": ["Homogenized"],
     "continuum.material": ["Material", "sized_material"],
+    "continuum.zones": ["ZonedMaterial"],
     "continuum.closed_form": ["strip_bending_ratio"],
     "continuum.specimens": ["ContinuumBeam"],
     "continuum.refinement": ["RefinedBeam"],

@@ -21,3 +21,20 @@ DIRECTIONS = ("x", "y")
 CHOICES: tuple[Choice, ...] = get_args(Choice)
 LOEWNER_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:4]
 BETA_WINDOWS: tuple[WindowName, ...] = get_args(WindowName)[:6]
+
+#: The models of a part beside the resolved one, and how a sentence names them.
+MODEL_WORDS = {
+    "classical": "classical elasticity",
+    "micromorphic": "the relaxed micromorphic material",
+    "zoned_classical": "the zoned classical material",
+    "zoned_micromorphic": "the zoned micromorphic material",
+}
+CONTINUA = list(MODEL_WORDS)
+#: The same for a legend or a table, with the resolved one.
+MODEL_NAMES = {
+    "resolved": "resolved",
+    "classical": "classical",
+    "micromorphic": "relaxed micromorphic",
+    "zoned_classical": "zoned classical",
+    "zoned_micromorphic": "zoned micromorphic",
+}

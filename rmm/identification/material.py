@@ -1,52 +1,72 @@
-"""One material for every part: fitted to standard tests and measurements, and judged by parts that it never saw."""
+"""Materials for every part: fitted to standard tests and measurements, and judged by parts that they never saw."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from rmm.continuum.material import Material
 from rmm.continuum.refinement import first_level
-from rmm.errors import RmmError
-from rmm.geometry.standard_parts import FITTED, FITTED_SIZES, TESTS, TURNED, UNSEEN
-from rmm.identification.candidates import without_a_fit
-from rmm.identification.identify import Identification, Identifier
-from rmm.identification.observations import Observation, simulated
+from rmm.continuum.zones import ZonedMaterial
+from rmm.geometry.standard_parts import FITTED_SIZES
+from rmm.identification.cell_symmetry import CellSymmetry
+from rmm.identification.material_fit import MaterialFit
+from rmm.identification.material_models import FittedModel, MaterialModels
+from rmm.identification.model import Model
+from rmm.identification.observations import Observation
 from rmm.identification.parameters import Parameters, classical_parameters
-from rmm.identification.trials import Trials
-from rmm.identification.verdict import Verdict, judge
+from rmm.identification.programme import JUDGES, all_tests
+from rmm.identification.trials import Trial, Trials
+from rmm.identification.verdict import PLAIN, Verdict, judge
+from rmm.labels import CONTINUA
 from rmm.parts.solver import PartSolver
 from rmm.tensors import Array
-from rmm.tensors.symmetry import detect_symmetry
 
 #: Larger unseen parts would cost more than the rest of the study.
 LARGEST_SIZE = 20
-_NEGLIGIBLE = 1e-3
-# If the stiffer tests hold less than this of the squared classical misfit, no fit can gain 3 % of its rms.
-_LEAST_SHARE = 0.05
+# The length over the height of a measured beam that states none.
+_ASPECT = 12
 
 
 @dataclass(frozen=True, eq=False)
 class PartMaterial:
-    """`material` is in the units of the cell; it is None if the fit failed, and classical if none was needed.
+    """`materials` are by model, in the units of the cell; one is None if its fit failed.
 
-    `status` is "ok", or says why there is no `fit`. `misfits` are the continuum's energies over the resolved
-    ones, less one, as (model, test, n) for the classical and the micromorphic model, with their `errors`;
-    `reasons` (test, n) say why one is NaN; the fitted parts are solved at FITTED_SIZES alone.
-    `measured_misfits` (model, row) are the same for the measurements.
+    `all_misfits` are the continua's energies over the resolved ones, less one, as (model, test, n), with their
+    `errors`. A model has them for the unseen parts and for its own tests, at FITTED_SIZES; `reasons` (test, n)
+    say why a test could not be solved. `measured_misfits` (model, row) are the same for the measurements.
     """
 
-    material: Material | None
-    status: str
-    fit: Identification | None
+    materials: dict[str, Material | ZonedMaterial | None]
+    models: dict[str, FittedModel]
     verdict: Verdict
     tests: list[str]
     unseen: list[str]
     sizes: list[int]
-    misfits: Array
+    all_misfits: Array
     errors: Array
     reasons: Array
     measured_misfits: Array
+
+    @property
+    def material(self) -> Material | None:
+        """The micromorphic one without zones, which is classical if its `status` says that none was needed."""
+        found = self.materials["micromorphic"]
+        return found if isinstance(found, Material) else None
+
+    @property
+    def status(self) -> str:
+        return self.models["micromorphic"].status
+
+    @property
+    def fit(self) -> MaterialFit | None:
+        return self.models["micromorphic"].fit
+
+    @property
+    def misfits(self) -> Array:
+        """Of the two models without zones."""
+        return self.all_misfits[: len(PLAIN)]
 
 
 def identify_material(
@@ -57,107 +77,106 @@ def identify_material(
     uncertainty: float | None = None,
     starts: int = 4,
 ) -> PartMaterial:
-    """C_micro, μ_c and constant curvature moduli. Without `simulations`, the measurements alone are fitted.
+    """Without `simulations`, the measurements alone are fitted.
 
-    `starts` applies with measurements; the simulations' minima fit about equally well, so one start will do.
+    `starts` has no effect: the fits start from their rules, and free only what has one minimum.
     """
-    C_macro = solver.C_macro
-    identifier = Identifier(
-        C_macro,
-        scaling="constant",
-        fit_mu_c=True,
-        starts=starts if measurements else 1,
-        level=first_level(solver.tolerance),
-        by_row=_has_two_rows(C_macro),
-        width=solver.width / solver.edge,
-        stagger=solver.stagger,
-    )
-    trials = Trials(solver, identifier.model)
-    fitted = _fitted_tests(solver, trials) if simulations else []
-    data = [*_within_reach(trials, fitted, uncertainty), *measurements]
-    fit, parameters, status = _fit(identifier, data, "" if measurements else _why_not(trials, fitted))
+    trials, sizes = Trials(solver), sorted({*FITTED_SIZES, *(n for n in sizes if n <= LARGEST_SIZE)})
+    models = _fitted_models(solver, trials, measurements, simulations, uncertainty)
+    tests = list(dict.fromkeys([*models["micromorphic"].tests, *JUDGES, *models["zoned_classical"].tests]))
+    rows = [_compare(solver, trials, list(models.values()), test, sizes) for test in tests]
+    misfits = np.stack([row.misfits for row in rows], axis=1)
+    errors = np.stack([row.errors for row in rows], axis=1)
 
-    tests, sizes = [*fitted, *UNSEEN], sorted({*FITTED_SIZES, *(n for n in sizes if n <= LARGEST_SIZE)})
-    resolved, errors, reasons = (trials.table(tests, sizes, name) for name in ("ratio", "error", "reason"))
-    solved, errors = np.isfinite(resolved), errors / resolved
-    grid = [Observation(tests[i], sizes[j], 1.0) for i, j in np.argwhere(solved)]
-    fine, coarse = continua = np.full((2, *resolved.shape), 1.0 if parameters else np.nan)
-    if fit:
-        models = (identifier.model, identifier.coarse_model)
-        continua[:, solved] = [model.predict(fit.parameters, grid)[0] for model in models]
-    misfits = np.array([1 / resolved, fine / resolved]) - 1
-    unseen = [name for name in UNSEEN if all(each.shape != UNSEEN[name] for each in measurements)]
-    judged = np.isin(tests, unseen)
+    unseen = [name for name in JUDGES if all(each.shape != all_tests()[name] for each in measurements)]
+    judged, beams = np.isin(tests, unseen), _model(solver)
     return PartMaterial(
-        parameters.material(C_macro, solver.edge) if parameters else None,
-        status,
-        fit,
-        judge(misfits[:, judged], errors[judged], np.array(sizes)),
+        {
+            name: own.parameters.for_parts(solver.C_macro, solver.edge) if own.parameters else None
+            for name, own in models.items()
+        },
+        models,
+        judge(dict(zip(models, misfits[:, judged], strict=True)), errors[0, judged], np.array(sizes)),
         tests,
         unseen,
         sizes,
         misfits,
-        np.array([errors, errors + np.abs(coarse / fine - 1)]) * (1 + misfits),
-        reasons,
-        _measured_misfits(identifier, parameters, measurements),
+        errors,
+        np.array([row.reasons for row in rows]),
+        np.array([_measured_misfits(beams, own.parameters, measurements) for own in models.values()]),
     )
 
 
-def _fitted_tests(solver: PartSolver, trials: Trials) -> list[str]:
-    """A cubic C_macro is not enough to spare the turned tests: the faces may cut the pattern differently."""
-    tests = ["bending", *FITTED]
-    square = solver.width == solver.edge and not solver.stagger
-    if square and detect_symmetry(solver.C_macro).name in ("isotropic", "cubic"):
-        pairs = [(trials.at(name, 2), trials.at(name + TURNED, 2)) for name in ("bending", "compression")]
-        if all(abs(a.ratio - b.ratio) <= a.error + b.error + _NEGLIGIBLE for a, b in pairs):
-            return tests
-    return [name for name in TESTS if name not in UNSEEN]
+def _model(solver: PartSolver, other_mesh: bool = False) -> Model:
+    """A ratio against ordinary elasticity on the same mesh needs one level less than an energy does."""
+    level = first_level(solver.tolerance) - 1
+    if other_mesh:
+        level = -1 if level >= 0 else 0
+    return Model(solver.C_macro, _ASPECT, "constant", level, solver.width / solver.edge, solver.stagger)
 
 
-def _has_two_rows(C_macro: Array) -> bool:
-    """A turn by 90° or a mirror on the diagonal exchanges the rows of P."""
-    symmetry = detect_symmetry(C_macro)
-    diagonal = symmetry.name == "orthotropic" and abs(abs(symmetry.angle) - 45) < 0.5
-    return symmetry.name in ("orthotropic", "anisotropic") and not diagonal
+def _fitted_models(
+    solver: PartSolver,
+    trials: Trials,
+    measurements: Sequence[Observation],
+    simulations: bool,
+    uncertainty: float | None,
+) -> dict[str, FittedModel]:
+    fitter = MaterialModels(
+        _model(solver), trials, CellSymmetry(solver), measurements, simulations, uncertainty
+    )
+    classical = FittedModel("ok", classical_parameters(solver.C_macro))
+    return dict(zip(CONTINUA, [classical, fitter.micromorphic(), *fitter.zoned()], strict=True))
 
 
-def _within_reach(trials: Trials, tests: list[str], uncertainty: float | None) -> list[Observation]:
-    """A test softer than C_macro counts as equal to it.
+class _Comparison(NamedTuple):
+    """Of one test. `misfits` and their `errors` are (model, n)."""
 
-    No material can follow it below that. Left as it is, its misfit would buy a little less stiffening there
-    with too little everywhere else.
-    """
-    fine, coarse = (np.maximum(trials.table(tests, FITTED_SIZES, name), 1) for name in ("ratio", "coarse"))
-    return simulated(tests, FITTED_SIZES, fine, coarse, uncertainty)
+    misfits: Array
+    errors: Array
+    reasons: list[str]
 
 
-def _why_not(trials: Trials, tests: list[str]) -> str:
-    """The continuum is never softer than C_macro, so only the stiffer tests give it something to fit."""
-    ratios, errors = (trials.table(tests, FITTED_SIZES, name) for name in ("ratio", "error"))
-    if np.isnan(ratios).all():
-        return ""
-    if not (np.abs(ratios - 1) > np.maximum(errors, _NEGLIGIBLE)).any():
-        return "no size effect"
-    squares = (1 / ratios - 1) ** 2
-    hopeless = squares[ratios > 1].sum() < _LEAST_SHARE * np.nansum(squares)
-    return "the standard tests are mostly softer than C_macro" if hopeless else ""
+def _compare(
+    solver: PartSolver, trials: Trials, models: list[FittedModel], test: str, sizes: list[int]
+) -> _Comparison:
+    """Fitted parts are solved at the fitted sizes alone. Strips cost next to nothing."""
+    part = all_tests()[test]
+    at_all_sizes = test in JUDGES or part is None or trials.is_uniform
+    resolved = [trials.at(test, n) if at_all_sizes or n in FITTED_SIZES else Trial() for n in sizes]
+    ratios, errors = np.array([(each.ratio, each.error / each.ratio) for each in resolved]).T
+    solved = np.isfinite(ratios)
+    cases = [Observation(test, n, 1.0) for n in np.array(sizes)[solved].tolist()]
+    predicted, mesh_errors = np.full((len(models), len(sizes)), np.nan), np.zeros((len(models), 1))
+    # Models of their own, whose meshes are freed with this test.
+    meshes = _model(solver), _model(solver, other_mesh=True)
+    answers: dict[MaterialFit, tuple[Array, float]] = {}
+    for index, model in enumerate(models):
+        if model.fit is None:
+            predicted[index] = 1 if model.parameters else np.nan
+        elif cases and (test in JUDGES or test in model.tests):
+            if model.fit not in answers:
+                answers[model.fit] = _predict(model.fit, cases, *meshes)
+            predicted[index, solved], mesh_errors[index] = answers[model.fit]
+    misfits = (predicted / ratios) ** (part.energy_power if part else 1) - 1
+    return _Comparison(misfits, (errors + mesh_errors) * (1 + misfits), [each.reason for each in resolved])
 
 
-def _fit(
-    identifier: Identifier, data: list[Observation], why_not: str
-) -> tuple[Identification | None, Parameters | None, str]:
-    if why_not:
-        return None, classical_parameters(identifier.model.C_macro), why_not
-    try:
-        fit = identifier.identify(data)
-    except RmmError as error:
-        return None, None, str(error)
-    return fit, fit.parameters, "ok"
+def _predict(
+    fit: MaterialFit, cases: list[Observation], mesh: Model, other_mesh: Model
+) -> tuple[Array, float]:
+    """The stiffness ratios, and their relative error at the smallest size beyond one cell."""
+    known = [fit.simulated.get((case.experiment, case.n)) for case in cases]
+    ratios = np.array(known) if all(known) else mesh.predict(fit.parameters, cases)[0]
+    probed = next((index for index, case in enumerate(cases) if case.n > 1), 0)
+    other = other_mesh.predict(fit.parameters, [cases[probed]])[0][0]
+    return ratios, abs(other / ratios[probed] - 1)
 
 
-def _measured_misfits(
-    identifier: Identifier, parameters: Parameters | None, rows: Sequence[Observation]
-) -> Array:
-    model, observed = identifier.model, np.array([row.ratio for row in rows])
-    candidates = (classical_parameters(model.C_macro), parameters)
-    return np.array([without_a_fit(model, each, rows).predicted / observed - 1 for each in candidates])
+def _measured_misfits(model: Model, parameters: Parameters | None, rows: Sequence[Observation]) -> Array:
+    misfits = np.full(len(rows), np.nan)
+    if parameters:
+        known = [index for index, row in enumerate(rows) if row.shape or not parameters.zones]
+        own = [rows[index] for index in known]
+        misfits[known] = model.predict(parameters, own)[0] / [row.ratio for row in own] - 1
+    return misfits

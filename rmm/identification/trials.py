@@ -1,4 +1,4 @@
-"""The standard tests of one cell, resolved."""
+"""The tests of one cell, resolved."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,14 +6,23 @@ from functools import cache
 
 import numpy as np
 
+from rmm.continuum.parts import ContinuumPart
+from rmm.continuum.refinement import first_level
 from rmm.errors import RmmError
-from rmm.geometry.standard_parts import FITTED_SIZES, TESTS, TURNED, UNSEEN
-from rmm.identification.model import Model
+from rmm.geometry.part import Part
+from rmm.geometry.standard_parts import FITTED_SIZES, TURNED
+from rmm.identification.observations import Observation
+from rmm.identification.programme import all_tests
 from rmm.parts.solver import PartSolver
 from rmm.resolved.homogenization import voigt_reuss_bounds
+from rmm.resolved.lattice import Lattice
+from rmm.resolved.parts import resolve_part
 from rmm.resolved.strips import strip_ratio
 from rmm.tensors import Array
 from rmm.tensors.voigt import coincide
+
+# Parts larger than this take the relative error of the cell's mesh from this size, where it is larger.
+_BOTH_MESHES_UP_TO = FITTED_SIZES[0]
 
 
 @dataclass(frozen=True)
@@ -30,36 +39,54 @@ class Trial:
 
 
 class Trials:
-    """Solves each test and size when it is first asked for. `model` gives the classical energies."""
+    """Solves each test and size when it is first asked for."""
 
-    def __init__(self, solver: PartSolver, model: Model) -> None:
-        self._solver, self._model = solver, model
-        self._uniform = coincide(voigt_reuss_bounds(solver.meshes.fine)[0], solver.C_macro)
+    def __init__(self, solver: PartSolver) -> None:
+        self._solver, self._classical_form = solver, cache(self._solve_classically)
+        self.is_uniform = coincide(voigt_reuss_bounds(solver.meshes.fine)[0], solver.C_macro)
         self.at = cache(self._solve)
 
-    def table(self, tests: Sequence[str], sizes: Sequence[int], name: str = "ratio") -> Array:
-        """One attribute of the trials, as (test, n)."""
-        return np.array([[getattr(self.at(test, n), name) for n in sizes] for test in tests])
+    def observations(
+        self, tests: Sequence[str], sizes: Sequence[int], uncertainty: float | None = None
+    ) -> list[Observation]:
+        """Those that can be solved."""
+        found = []
+        for test, n in ((test, n) for test in tests for n in sizes):
+            if not (trial := self.at(test, n)).reason:
+                coarse = trial.coarse if trial.coarse > 0 else None
+                found.append(Observation(test, n, trial.ratio, uncertainty, coarse))
+        return found
 
     def _solve(self, test: str, n: int) -> Trial:
-        if self._uniform:
+        if self.is_uniform:
             # The cell is C_macro itself; its mesh would only add an error at the singular points.
             return Trial(1.0, 1.0, 0.0)
-        if TESTS[test] and test not in UNSEEN and n not in FITTED_SIZES:
-            return Trial()
+        if (part := all_tests()[test]) is None:
+            return self._bending("y" if test.endswith(TURNED) else "x", n)
+        fine_lattice, coarse_lattice = self._solver.lattices
         try:
-            if (part := TESTS[test]) is None:
-                return self._bending("y" if test.endswith(TURNED) else "x", n)
-            pair = self._solver.resolved(part.scaled(n))
+            fine, mode_error = self._ratio(fine_lattice, part, n)
+            if n > _BOTH_MESHES_UP_TO and not (smaller := self.at(test, _BOTH_MESHES_UP_TO)).reason:
+                coarse = fine * smaller.coarse / smaller.ratio
+            else:
+                coarse = self._ratio(coarse_lattice, part, n)[0]
         except RmmError as error:
             return Trial(reason=str(error))
-        # Without a length of its own, ordinary elasticity stores the same energy at every scale.
-        form = self._model.part(part, 3).classical_form(self._solver.C_macro)
-        fine, coarse = (
-            2 * each.energy / float(np.vdot(form, lattice.tiles.periodic[1]))
-            for each, lattice in zip((pair.fine, pair.coarse), self._solver.lattices, strict=True)
-        )
-        return Trial(fine, coarse, abs(fine - coarse) + pair.fine.mode_error * fine)
+        return Trial(fine, coarse, abs(fine - coarse) + mode_error * fine)
+
+    def _ratio(self, lattice: Lattice, part: Part, n: int) -> tuple[float, float]:
+        """With the relative error of the edge modes."""
+        solved, form = resolve_part(lattice, part.scaled(n), self._solver.edge), self._classical_form(part)
+        classical = np.vdot(form, self._solver.C_macro) / 2
+        # To first order, ordinary elasticity with this mesh's own C_macro is so much stiffer.
+        stiffer = np.vdot(form, lattice.tiles.periodic[1]) / 2 / classical
+        return float((solved.energy / classical) ** part.energy_power / stiffer), solved.mode_error
+
+    def _solve_classically(self, part: Part) -> Array:
+        """Without a length of its own, ordinary elasticity stores the same energy at every scale."""
+        solver = self._solver
+        width, level = solver.width / solver.edge, first_level(solver.tolerance)
+        return ContinuumPart(part.scaled(3), width, solver.stagger, level).classical_form(solver.C_macro)
 
     def _bending(self, direction: str, n: int) -> Trial:
         fine, coarse = (strip_ratio(lattice, "bending", direction, n) for lattice in self._solver.lattices)

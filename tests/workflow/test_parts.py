@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 import rmm
 from references import PARTS
 from rmm.continuum.parts import solve_continuum
+from rmm.identification.programme import JUDGES
 from rmm_workflow.report.parts import each_part, part_findings, part_tables, part_warnings
 from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.scripts.solve_part import solve_part
@@ -61,7 +62,9 @@ def test_each_part_is_solved_three_ways_with_the_stored_material(folder):
     )
     energy = solve_continuum(rmm.STANDARD_PARTS["punch"].scaled(2), stored, 0.019).energy
     assert punch.energy.sel(model="micromorphic") == pytest.approx(energy, rel=1e-3)
-    assert_allclose(punch.misfit[1:], material.misfit.sel(test="punch", n=2), atol=0.005)
+    assert_allclose(
+        punch.misfit[1:], material.misfit.sel(test="punch", n=2, model=punch.model[1:]), atol=0.005
+    )
     assert punch.peak_is_singular and punch.peak_stress_error.isnull() and not punch.peak_converges
     assert parts.energy.sel(part="punch", scale=1).isnull().all()
 
@@ -84,9 +87,9 @@ def test_fields_cover_each_part(folder):
 def test_rows_that_name_parts_enter_the_material(folder):
     material = result(folder, "material")
     assert list(material.measured_test) == ["my hook/1", "lap_shear"]
-    classical, fitted = np.abs(material.measured_misfit.values)
+    classical, *fitted = np.abs(material.measured_misfit.values)
     assert (fitted < classical).all()
-    assert list(material.test[material.role == "unseen"]) == ["bracket", "frame", "punch"]
+    assert list(material.test[material.role == "unseen"]) == JUDGES
 
 
 def test_a_new_scale_resolves_only_itself(folder):

@@ -22,7 +22,6 @@ rule identify_material:
             "measurements",
             "measured_parts",
             "uncertainty",
-            "starts",
             "tolerance",
         ),
         python=PLAN.python,
