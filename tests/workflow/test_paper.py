@@ -128,7 +128,8 @@ def test_report_opens_with_the_answer(run):
     # The reference's 1.60 at n = 1. Shear's 0.175/n sets both counts.
     assert "Small specimens are stiffer in bending. A beam one cell high is 1.60 times" in page.answer
     assert re.search(r"4 cells across are enough .* 18 cells for 1 %", page.answer)
-    assert "use the relaxed micromorphic material" in page.answer
+    assert "From 2 cells across a part's thinnest member, use the zoned" in page.answer
+    assert "With fewer cells, only the resolved part will do" in page.answer
     assert "Another cut through the same pattern reverses the size effect" in page.answer
     assert page.sections == ["parameters", "evidence", "paper", "provenance"]
 
@@ -152,7 +153,11 @@ def test_report_holds_the_papers_studies_and_says_where_the_model_misses(run, fo
 
 def test_parameter_file_holds_the_law_and_a_material_that_is_ready_to_use(run, read):
     stored = report(run[0], "paper").parameters
-    assert stored["recommended"] == {"model": "relaxed micromorphic", "parameters": "material"}
+    assert stored["recommended"]["parameters"] == read("material").recommended
+    chosen = stored[stored["recommended"]["parameters"]]
+    assert chosen["zone_rule"] == read("material").zone_rule
+    assert {each["status"] for each in chosen["values"].values()} <= {"fitted", "set"}
+    assert chosen["not_determined"] == stored["material"]["not_determined"] == []
     law = np.polynomial.Polynomial(stored["size_law"]["bending"]["x"]["coefficients"])
     assert_allclose(law(1 / np.array([10, 20])), [0.9892, 0.9927], atol=5e-4)
     # C_e and C_micro act in series.

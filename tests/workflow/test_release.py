@@ -59,7 +59,7 @@ def test_results_with_a_part_open_whole_and_redraw(tmp_path):
     # The figures that f664ad7 printed for this study.
     summary = " ".join((folder / "summary.txt").read_text(encoding="utf-8").split())
     assert "D/D_macro = 1 − 0.180/n + 0.80/n² − 0.021/n³" in summary
-    assert "about 1.3 % in a part's energy" in summary
+    assert "its energy errs by 1.3 % (rms)" in summary
     assert "misses the energy by +9.6 %" in summary
 
 

@@ -1,44 +1,50 @@
 """Figures of the continua against the standard tests and the user's measurements."""
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rmm.identification.verdict import USABLE
+from rmm.labels import MODEL_NAMES
 from rmm_workflow.figures.style import (
     GUIDE,
     HALF,
     MEASURED,
-    MODELS,
     WIDTH,
+    model_series,
     panels,
+    plain_decades,
     series,
     shared_legend,
     size_axis,
 )
-from rmm_workflow.report.material import fitted_models, unseen_tests
+from rmm_workflow.report.material import fitted_models
 from rmm_workflow.report.measured import measured_rows, predicted_models
 from rmm_workflow.report.symbols import literal
+from rmm_workflow.storage.materials import stored_verdict
 from rmm_workflow.storage.results import Results
+
+# Smaller errors are below those of any mesh.
+_LEAST_PERCENT = 0.01
 
 
 def material(results: Results) -> Figure:
-    """Each continuum's error on the parts that the fit never saw."""
+    """Each continuum's errors on the parts that no fit saw."""
     data = results.datasets["material"]
-    tests = unseen_tests(data)
-    rows = -(-len(tests) // 3)
-    figure, axes = panels(rows, 3, 1.9 * rows + 0.6, sharex=True, sharey=True)
-    for panel, test in zip(axes, tests, strict=False):
-        for index, model in enumerate(fitted_models(data)):
-            errors = 100 * data.misfit.sel(model=model, test=test)
-            panel.plot(errors.n, errors, label=MODELS[model], ms=6 - 2.5 * index, **series(1 - index))
-        panel.axhspan(-2, 2, color="0.92", zorder=0, label="± 2 %")
-        panel.axhline(0, **GUIDE)
-        panel.set(title=test.replace("_", ", "), xlabel="cells across, $n$")
-        panel.set_ylabel("error of the energy [%]")
+    scores = stored_verdict(data).scores
+    figure, (rms, worst) = panels(1, 2, 2.8, sharey=True)
+    for model in fitted_models(data):
+        for panel, errors in ((rms, scores[model].rms_by_size), (worst, scores[model].worst_by_size)):
+            percents = np.maximum(100 * errors, _LEAST_PERCENT)
+            panel.plot(data.n, percents, label=MODEL_NAMES[model], **model_series(model))
+    worst.axhline(100 * USABLE, label=f"{100 * USABLE:g} %, up to which a model is used", **GUIDE)
+    rms.set(title="rms over the parts", ylabel="error of the energy [%]", yscale="log")
+    worst.set(title="the worst part")
+    plain_decades(rms.yaxis)
+    for panel in (rms, worst):
+        panel.set_xlabel("cells across, $n$")
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-        panel.label_outer()
-    for panel in axes[len(tests) :]:
-        panel.set_axis_off()
-    shared_legend(figure)
+    shared_legend(figure, 3)
     return figure
 
 

@@ -102,6 +102,11 @@ def series(index: int, marker: bool = True, line: bool = True) -> dict[str, Any]
     }
 
 
+def model_series(model: str) -> dict[str, Any]:
+    """A continuum looks the same in every figure."""
+    return series(["micromorphic", "classical", "zoned_classical", "zoned_micromorphic"].index(model))
+
+
 def panels(
     rows: int, columns: int, height: float, width: float = WIDTH, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:

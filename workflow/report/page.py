@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from rmm.labels import MODEL_WORDS
 from rmm_workflow.report import calibration_findings, digits, display, laws, parts, specimens, verdict
+from rmm_workflow.report import material as materials
 from rmm_workflow.report.caveats import cautions, split_warnings
 from rmm_workflow.report.cell import cleaned
-from rmm_workflow.report.material import OPEN, unseen_tests
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets, parameters_json
 from rmm_workflow.report.rendering import render
 from rmm_workflow.report.tables import all_tables
+from rmm_workflow.storage.materials import stored_verdict
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.part_fields import has_fields
 from rmm_workflow.storage.results import Results
@@ -45,13 +47,15 @@ def report_page(results: Results, figures: Path, input_warnings: list[str]) -> s
             key: json.dumps(value, ensure_ascii=False) for key, value in sorted(results.settings.items())
         },
         versions=json.loads(results.calibration.versions),
-        OPEN=OPEN,
+        OPEN=materials.OPEN,
+        MODEL_WORDS=MODEL_WORDS,
+        materials=materials,
+        stored_verdict=stored_verdict,
         verdict=verdict,
         laws=laws,
         parts=parts,
         specimens=specimens,
         findings=calibration_findings,
-        unseen_tests=unseen_tests,
         has_fields=has_fields,
         matrix=_matrix,
         percent=digits.percent,

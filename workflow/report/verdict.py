@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import xarray as xr
 
+from rmm.labels import MODEL_NAMES
 from rmm_workflow.report.digits import number, percent
 from rmm_workflow.report.display import listed
 from rmm_workflow.report.laws import along, effect_of, has_no_effect, turn
+from rmm_workflow.report.material import SET_KEYS
+from rmm_workflow.storage.materials import stored_verdict
 from rmm_workflow.storage.results import Results
 
 
@@ -25,7 +27,7 @@ _CLASSICAL = Statement(
 
 
 class Recommendation(NamedTuple):
-    """`parameters` names the one set to use: material, C_macro, or a calibrated choice."""
+    """`parameters` names the one set to use: a key of parameters.json, or a calibrated choice."""
 
     model: str
     parameters: str
@@ -36,14 +38,13 @@ def verdict(results: Results) -> list[Statement]:
     statements = [_size_effect(results, law)]
     if law is not None and not has_no_effect(law):
         statements.append(_enough_cells(law))
-    return statements + (_for_beams(results) if material is None else _for_parts(results, material))
+    return statements + (_for_beams(results) if material is None else _for_parts(material))
 
 
 def recommendation(results: Results) -> Recommendation:
     if (material := results.get("material")) is not None:
-        if material.verdict == "better":
-            return Recommendation("relaxed micromorphic", "material")
-        return Recommendation("classical" if material.verdict == "not needed" else "resolved", "C_macro")
+        model = stored_verdict(material).model
+        return Recommendation(MODEL_NAMES[model], SET_KEYS.get(model, "C_macro"))
     if (results.calibration.status == "ok").any():
         return Recommendation(
             "relaxed micromorphic", abs(results.validation.misfit).max(["load", "n"]).idxmin().item()
@@ -137,42 +138,11 @@ def _unreached(law: xr.Dataset) -> str:
     return listed(cases)
 
 
-def _for_parts(results: Results, material: xr.Dataset) -> list[Statement]:
-    ours, classical = (material.sel(model=model) for model in ("micromorphic", "classical"))
-    if material.verdict == "not needed":
+def _for_parts(material: xr.Dataset) -> list[Statement]:
+    judged = stored_verdict(material)
+    if judged.word == "not needed" and judged.scores["classical"].usable_from == 1:
         return [_CLASSICAL]
-    if material.verdict == "better":
-        return [
-            Statement("With fewer cells, use the relaxed micromorphic material,", "one set for every part."),
-            Statement(
-                f"Expect an error of about {percent(ours.rms)}",
-                f"in a part's energy, against {percent(classical.rms)} with classical elasticity: the rms over parts "
-                f"that the fit never saw. {_within(ours)}",
-            ),
-        ]
-    if material.C_micro.isnull().any():
-        why = f"no relaxed micromorphic material was identified ({material.status.item().rstrip('.')})"
-    elif ours.rms.isnull():
-        why = "the relaxed micromorphic material could not be tested"
-    else:
-        why = "the relaxed micromorphic material is no better than classical elasticity"
-    statements = [
-        Statement("With fewer cells, use the resolved part,", f"or the size law for a strip: {why}.")
-    ]
-    if classical.rms.notnull():
-        statements.append(
-            Statement(
-                f"With C_macro alone, expect an error of about {percent(classical.rms)}",
-                f"in a small part's energy: the rms over the standard parts. {_within(classical)}",
-            )
-        )
-    return statements
-
-
-def _within(model: xr.Dataset) -> str:
-    if np.isnan(first := float(model.within_from)):
-        return f"It is not within 2 % up to n = {int(model.n.max())}."
-    return f"It is within 2 % from n = {first:g} on."
+    return [Statement(*statement) for statement in judged.statements]
 
 
 def _for_beams(results: Results) -> list[Statement]:
