@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+import subprocess
+import sys
 
 import meshio
 import numpy as np
@@ -13,11 +15,13 @@ from numpy.testing import assert_allclose
 import rmm
 from pages import report
 from references import EDGE, LENGTHS, MICROMORPHIC, RESOLVED
+from rmm.continuum.parts import solve_continuum
 from rmm.labels import LOEWNER_WINDOWS
 from rmm_workflow.figures.catalogue import FIGURES
 from rmm_workflow.report.verdict import verdict
+from rmm_workflow.storage.materials import stored_materials
 from rmm_workflow.storage.results import Results
-from runs import jobs, result, snakemake
+from runs import ROOT, jobs, result, snakemake
 
 pytestmark = pytest.mark.xdist_group("paper")
 
@@ -40,7 +44,7 @@ def folder(run):
 
 def test_run_prints_the_parameters_and_no_warning(run):
     assert re.search(r"beta +L_c = 35\.\d+ mm", run[1])
-    assert "use the relaxed micromorphic material" in run[1]
+    assert "use the zoned" in run[1]
     assert "Results are in results/paper/" in run[1]
     assert "Warning" not in run[1]
 
@@ -208,3 +212,18 @@ def test_figures_regenerate_from_copied_results_alone(folder, tmp_path):
         assert (copy / "figures" / f"{name}.png").read_bytes() == (
             folder / "figures" / f"{name}.png"
         ).read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["zoned_micromorphic", "micromorphic"])
+def test_the_manuals_script_solves_a_part_in_ngsolve_from_the_parameter_file(folder, read, model, tmp_path):
+    pytest.importorskip("ngsolve")
+    stored = json.loads((folder / "parameters.json").read_text(encoding="utf-8"))
+    if model == "micromorphic":
+        stored["zoned_micromorphic"] = {"status": "left out"}
+    (file := tmp_path / "parameters.json").write_text(json.dumps(stored))
+    printed = subprocess.check_output([sys.executable, ROOT / "docs" / "ngsolve_part.py", file])
+    grip, force = rmm.Grip((0, 0), (0, 2), (0, 0)), rmm.Force((8, 0), (8, 2), (0, -1000))
+    cantilever = rmm.Part([(0, 0), (8, 0), (8, 2), (0, 2)], [grip], [force])
+    material = stored_materials(read("material"), read("macro"))[model]
+    assert float(printed) == pytest.approx(solve_continuum(cantilever, material, 0.019).energy, rel=2e-3)

@@ -90,11 +90,14 @@ def _micromorphic(material: xr.Dataset, model: str) -> dict[str, Any]:
 
 
 def _zoned(material: xr.Dataset, model: str) -> dict[str, Any]:
-    if (status := model_status(material, model)) != "ok":
-        return {"status": status}
-    moduli = _micromorphic(material, model) if model in PREFIXES else {}
-    zones = {"zones": zone_factors(material, model), "zone_rule": material.zone_rule}
-    return {"status": status} | moduli | zones | {"values": _values(material, model), "not_determined": []}
+    """Where P adds nothing, the zoned micromorphic model has the zones alone."""
+    found: dict[str, Any] = {"status": model_status(material, model)}
+    if model in PREFIXES and found["status"] == "ok":
+        found |= _micromorphic(material, model)
+    if zones := zone_factors(material, model):
+        found |= {"zones": zones, "zone_rule": material.zone_rule}
+        found |= {"values": _values(material, model), "not_determined": []}
+    return found
 
 
 def _values(material: xr.Dataset, model: str) -> dict[str, dict[str, Any]]:
