@@ -17,8 +17,8 @@ _MITRE_LIMIT = 1e3
 class Composition:
     """Shapely geometry, in cells.
 
-    `domain` is the outline less the holes, or the whole cells that stand for it. `solids` pairs what shows of the
-    skin and of each solid region with its tensor. `lattice` is what they and the void regions leave of the domain.
+    `domain` is the outline less the holes, or the whole cells that stand for it. `solids` has the name, what shows
+    and the tensor of the skin and of each solid region. `lattice` is what they and the voids leave of the domain.
     """
 
     def __init__(self, part: Part, stagger: bool = False) -> None:
@@ -28,23 +28,23 @@ class Composition:
             contour_polygon(region.contour, part.aspect, f"region {number}")
             for number, region in enumerate(part.regions, 1)
         ]
-        layers: list[tuple[shapely.Geometry, Array | Cell | None]] = []
+        layers: list[tuple[str, shapely.Geometry, Array | Cell | None]] = []
         if part.skin:
-            layers.append((self._skin(part.skin.thickness), part.skin.material))
+            layers.append(("SKIN", self._skin(part.skin.thickness), part.skin.material))
         for number, (contour, region) in enumerate(zip(self._contours, part.regions, strict=True), 1):
             area = self._frames(contour, number) if isinstance(region.content, Cell) else contour
             if not area.intersection(self.domain).area:
                 raise InputError(f"region {number} lies outside the part")
-            layers.append((area, region.content))
+            layers.append((f"REGION_{number}", area, region.content))
 
-        self.solids: list[tuple[shapely.Geometry, Array]] = []
+        self.solids: list[tuple[str, shapely.Geometry, Array]] = []
         self.lattice, covered = self.domain, shapely.Polygon()
-        for area, content in reversed(layers):
+        for name, area, content in reversed(layers):
             if not isinstance(content, Cell):
                 shown = polygons_of(area.difference(covered))
                 self.lattice = polygons_of(self.lattice.difference(shown))
                 if content is not None and (solid := polygons_of(shown.intersection(self.domain))).area:
-                    self.solids.insert(0, (solid, content))
+                    self.solids.insert(0, (name, solid, content))
             covered = covered.union(area)
 
     def regions_at(self, centres: Array) -> Indices:

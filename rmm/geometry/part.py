@@ -62,9 +62,34 @@ class Part:
     @property
     def is_plain(self) -> bool:
         """Whether it is whole cells of one kind under grips and even tractions, which every model can solve."""
-        has_contents = self.trim or self.skin or self.regions or self.grading
-        has_pins = any(isinstance(each, Pin) for each in self.attachments().values())
-        return not (has_contents or has_pins or any(self.gravity) or any(each.moment for each in self.forces))
+        return not self.extras()
+
+    def extras(self) -> list[str]:
+        """What keeps it from being plain."""
+        found = {
+            "trimmed cells": self.trim,
+            "a skin": self.skin,
+            "regions": self.regions,
+            "a grading": self.grading,
+            "pins": any(isinstance(each, Pin) for each in self.attachments().values()),
+            "gravity": any(self.gravity),
+            "moments": any(each.moment for each in self.forces),
+        }
+        return [name for name, is_there in found.items() if is_there]
+
+    def stiffness(self, energy: float) -> float:
+        """Force over displacement along it, per thickness, if one force or one moved grip is the only load; else NaN.
+
+        Pressures count once `on_cells` has made forces of them.
+        """
+        forces = [np.hypot(*each.force) for each in self.forces if any(each.force)]
+        moves = [np.hypot(each.u[0] or 0, each.u[1] or 0) for each in self.grips if any(each.u)]
+        others = [*self.gravity, *(each.moment for each in self.forces)]
+        others += [each.pressure for each in self.forces if isinstance(each, Force)]
+        others += [each.rotation or 0 for each in self.grips if isinstance(each, HeldPin)]
+        if len(forces + moves) != 1 or any(others) or not energy > 0:
+            return np.nan
+        return float(forces[0] ** 2 / (2 * energy) if forces else 2 * energy / moves[0] ** 2)
 
     @property
     def energy_power(self) -> int:

@@ -28,7 +28,16 @@ def phase_regions(cell: Cell, window: Window | None = None) -> list[tuple[int, s
         shift = _shift_off_slivers(outlines, window)
         outlines = shapely.transform(outlines, lambda points: points + shift)
     shown = _shown(outlines, window)
-    phases, outlines, material = phases[shown], outlines[shown], cell.materials()
+    return painted_regions(phases[shown], outlines[shown], cell.materials(), window)
+
+
+def painted_regions(
+    phases: Indices, outlines: Array, material: Indices, window: Window
+) -> list[tuple[int, shapely.Polygon]]:
+    """The regions where each outline covers those of lower phases, and phase 0 is the ground.
+
+    `material` labels the phases, alike for those that join.
+    """
     # Joining each run of one material first spares the welding all that is buried in it.
     layers = [
         shapely.union_all(run) for run in np.split(outlines, np.flatnonzero(np.diff(material[phases])) + 1)

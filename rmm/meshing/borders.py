@@ -23,16 +23,19 @@ class Borders:
     `twins` names the chain that each is a periodic image of, or itself. The solid regions are
     the faces. Their `loops` list chains, counted from 1 and negative if reversed, with the face on their left;
     `owners` holds each loop's face, and `beside` the faces on each chain's left and right, or -1.
+    A chain also ends at each of the `marks`, which must be among the polygons' corners.
     """
 
-    def __init__(self, solids: Sequence[tuple[int, shapely.Polygon]], window: Window) -> None:
-        self.window = window
+    def __init__(
+        self, solids: Sequence[tuple[int, shapely.Polygon]], window: Window, marks: Sequence[complex] = ()
+    ) -> None:
+        self.window, self.marks = window, np.array(marks, dtype=complex)
         polygons = shapely.orient_polygons([polygon for _, polygon in solids])
         rings, self.owners = shapely.get_rings(polygons, return_index=True)
         coordinates, ring = shapely.get_coordinates(shapely.remove_repeated_points(rings), return_index=True)
         points, numbers = np.unique(as_complex(coordinates), return_inverse=True)
         loops = [loop[:-1] for loop in np.split(numbers, np.flatnonzero(np.diff(ring)) + 1)]
-        fixed = _fixed_vertices(points, loops, window)
+        fixed = _fixed_vertices(points, loops, window) | np.isin(points, marks)
 
         self.phases, self.areas = np.array([phase for phase, _ in solids]), shapely.area(polygons)
         chains: dict[bytes, tuple[int, Indices]] = {}

@@ -14,7 +14,7 @@ from rmm.meshing.division import Division, divide
 from rmm.meshing.generators import MeshGenerator, usable_generator
 from rmm.meshing.loose_parts import refuse_loose_parts
 from rmm.meshing.mesh import SIDES, Mesh, MeshingError, signed_areas
-from rmm.meshing.sizing import Features
+from rmm.meshing.sizing import Features, SizeField
 from rmm.meshing.triangulation import triangulate
 from rmm.tensors import Array, Indices
 
@@ -47,19 +47,12 @@ class Mesher:
                 f"the element size is a fraction of the cell's edge, between 0 and 1, not {size}"
             )
         borders, window = self._borders, self.window
-        count = borders.areas.sum() / size**2 / 0.4
-        require_memory(_BYTES_PER_TRIANGLE * count, "so fine a mesh", "a larger element size")
-        field = self._features.field(detail or size, size)
-        division = divide(borders, field.at)
-        nodes, corners, faces = triangulate(division, field, self.generator)
-        nodes, triangles = _quadratic(nodes, corners, division)
-        areas = np.bincount(faces, signed_areas(nodes[triangles]), len(borders.areas))
-        if not np.allclose(areas, borders.areas, rtol=1e-6, atol=1e-8):
-            raise MeshingError("the triangles do not fill the cell's regions")
-        _unfold(nodes, triangles)
+        nodes, triangles, phases = fill_borders(
+            borders, self._features.field(detail or size, size), self.generator
+        )
         points = as_pairs(nodes * np.exp(1j * np.radians(window.angle)))
         frame = window.edge, window.angle, window.width, window.stagger
-        mesh = Mesh(points, triangles, borders.phases[faces], self._tensors, *frame, self._densities)
+        mesh = Mesh(points, triangles, phases, self._tensors, *frame, self._densities)
         if window.periodic:
             refuse_loose_parts(mesh, self._pinches, self._gap)
         return mesh
@@ -68,6 +61,22 @@ class Mesher:
         """From now on, cut the error in each triangle of this mesh, whose detail is `size`, by its excess."""
         triangles = as_complex(mesh.points)[mesh.triangles] * np.exp(-1j * np.radians(self.window.angle))
         self._features.add(triangles[excesses > 1], excesses[excesses > 1], size)
+
+
+def fill_borders(
+    borders: Borders, field: SizeField, generator: MeshGenerator
+) -> tuple[Array, Indices, Indices]:
+    """Nodes x + iy, quadratic triangles, and each triangle's phase."""
+    count = borders.areas.sum() / field.largest**2 / 0.4
+    require_memory(_BYTES_PER_TRIANGLE * count, "so fine a mesh", "a larger element size")
+    division = divide(borders, field.at)
+    nodes, corners, faces = triangulate(division, field, generator)
+    nodes, triangles = _quadratic(nodes, corners, division)
+    areas = np.bincount(faces, signed_areas(nodes[triangles]), len(borders.areas))
+    if not np.allclose(areas, borders.areas, rtol=1e-6, atol=1e-8):
+        raise MeshingError("the triangles do not fill the cell's regions")
+    _unfold(nodes, triangles)
+    return nodes, triangles, borders.phases[faces]
 
 
 def _borders(cell: Cell, window: Window) -> Borders:

@@ -1,11 +1,18 @@
 """Which parts of tiles with voids hold together. Contact at a single point carries no load."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from rmm.errors import InputError
+from rmm.geometry.part import Part
 from rmm.geometry.points import components
 from rmm.meshing.mesh import Mesh
 from rmm.meshing.tiles import Tiling, matching
 from rmm.tensors import Indices, Mask
+
+# A loose body above this share of the main one is no crumb.
+_LARGEST_CRUMB = 0.25
 
 
 class Connectivity:
@@ -14,7 +21,7 @@ class Connectivity:
     def __init__(self, tiling: Tiling) -> None:
         self.tiling = tiling
         #: For each kind of tile, each triangle's part.
-        self.parts = [_parts(tile.mesh) for tile in tiling.tiles]
+        self.parts = [connected_parts(tile.mesh) for tile in tiling.tiles]
         counts = np.array([parts.max(initial=-1) + 1 for parts in self.parts])
         #: Which (kind, part) exist.
         self.exists: Mask = np.arange(counts.max()) < counts[:, None]
@@ -64,7 +71,26 @@ def largest(bodies: Indices, among: Indices | None = None) -> Mask:
     return bodies == among[sizes[among].argmax()] if among.size else np.zeros(bodies.shape, dtype=bool)
 
 
-def _parts(mesh: Mesh) -> Indices:
+def refuse_loose_bodies(part: Part, reached: Sequence[set[int]], main: int, share: float) -> None:
+    """`reached` holds the bodies under each grip and then each force. The next largest is `share` of the main one."""
+    names, moves = list(part.attachments()), dict[int, set[object]]()
+    for name, found in zip(names, reached, strict=True):
+        if not found:
+            raise InputError(
+                f"{name} lies on a void only: move it, or shift the cell's pattern with `offset`"
+            )
+    for name, found in zip(names, reached, strict=True):
+        if main not in found:
+            raise InputError(f"it falls apart: the voids leave no solid that joins {name} to the rest")
+    for grip, found in zip(part.grips, reached, strict=False):
+        for body in found - {main}:
+            moves.setdefault(body, set()).add(tuple(value or 0 for value in grip.u))
+    if any(len(each) > 1 for each in moves.values()) or share > _LARGEST_CRUMB:
+        raise InputError("it falls apart: the voids leave separate bodies side by side; make it larger")
+
+
+def connected_parts(mesh: Mesh) -> Indices:
+    """Each triangle's part."""
     count = len(mesh.triangles)
     if not mesh.has_voids or not count:
         return np.zeros(count, dtype=np.intp)

@@ -24,6 +24,11 @@ def usable_generator(wanted: MeshGenerator) -> MeshGenerator:
     return wanted
 
 
+def quick_generator(wanted: MeshGenerator) -> MeshGenerator:
+    """For the hundreds of meshes that a part needs, `auto` is the built-in one, which takes half the time."""
+    return "builtin" if wanted == "auto" else wanted
+
+
 @cache
 def _default_generator() -> MeshGenerator:
     if obstacle := _gmsh_obstacle():

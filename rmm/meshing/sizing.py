@@ -18,7 +18,7 @@ _PER_ROOT_GAP, _PER_SLENDER_GAP = 0.4, 0.85
 _PER_CORNER_GAP = 0.06
 # More corners than this share their nodes, so that the first mesh stays affordable.
 _MANY_CORNERS = 100
-_AT_CROSSING = 0.025
+_AT_CROSSING, _AT_MARK = 0.025, 0.01
 _GROWTH = 0.9
 # Shrinking with this power of the size keeps the energy's rate above two at a singular corner.
 _SINGULAR = 2.5
@@ -63,8 +63,9 @@ class SizeField:
 class Features:
     """The places along the borders that ask for small elements."""
 
-    def __init__(self, borders: Borders, materials: Indices) -> None:
-        """`materials` labels the phases, alike for those of one tensor."""
+    def __init__(self, borders: Borders, materials: Indices, cells: float = 1) -> None:
+        """`materials` labels the phases, alike for those of one tensor. The borders are those of so many `cells`."""
+        self._many_corners = _MANY_CORNERS * cells
         self._borders, self._materials = borders, materials[borders.phases]
         self._sides = np.delete(np.arange(len(borders.points)), borders.last)
         ends = borders.points[self._sides[:, None] + np.arange(2)]
@@ -74,6 +75,7 @@ class Features:
         self._singular = KDTree(as_pairs(np.append(corners[0], crossings[0])))
         # Each has a place, a size, and the power of the scale with which that shrinks.
         self._sources = [(*self._walls(), 1.0), (*short, 1.0), (*corners, _SINGULAR), (*crossings, 2.0)]
+        self._sources.append((borders.marks, np.full(len(borders.marks), _AT_MARK), _SINGULAR))
 
     def field(self, size: float, largest: float) -> SizeField:
         """All sizes shrink at least as fast as `size`, which is usually the `largest`."""
@@ -162,7 +164,7 @@ class Features:
         depths, _ = self._depths(np.repeat(points, 7), fan.ravel(), np.repeat(reach, 7))
         gap = np.clip(depths.reshape(-1, 7).min(axis=1), _THIN_HINGE, _REFERENCE)
         relief = np.maximum(gap / side, 1) * np.maximum(np.pi / 2 / excess, 1) ** 2
-        return points, _PER_CORNER_GAP * gap * relief * max(np.sum(1 / relief) / _MANY_CORNERS, 1)
+        return points, _PER_CORNER_GAP * gap * relief * max(np.sum(1 / relief) / self._many_corners, 1)
 
     def _crossings(self) -> tuple[Array, Array]:
         """Where a border meets a cut, at which a specimen may be held or free, and where three borders meet."""

@@ -43,7 +43,7 @@ class DeckMesh:
 
 def resolved_mesh(lattice: Lattice, part: Part) -> DeckMesh:
     """The very mesh that `resolve_part` solves."""
-    lattice, layout, _, origin = lay_out(lattice, part)
+    lattice, layout, _, origin, _ = lay_out(lattice, part)
     tiles, tile_parts = lattice.tiling.tiles, lattice.tiles.connectivity.parts
     places = [np.argwhere(layout.kept.any(axis=2) & (layout.kinds == kind)) for kind in range(len(tiles))]
     _check_count(sum(len(own) * len(tile.mesh.triangles) for own, tile in zip(places, tiles, strict=True)))

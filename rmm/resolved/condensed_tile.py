@@ -15,7 +15,7 @@ from rmm.resolved.blocks import without_rigid_stiffness
 from rmm.resolved.condensation import condense_mesh
 from rmm.resolved.costs import tile_bytes
 from rmm.resolved.elasticity import NODES, Elements
-from rmm.tensors import Array, Mask
+from rmm.tensors import Array, Indices, Mask
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -29,7 +29,8 @@ class CondensedTile:
         nodes = np.unique(tile.mesh.triangles[kept])
         #: Which of the rim's nodes are kept.
         self.solid: Mask = np.isin(tile.rim, nodes)
-        self._rim = np.searchsorted(nodes, tile.rim[self.solid])
+        #: Those nodes, as the kept mesh numbers them.
+        self.rim_nodes: Indices = np.searchsorted(nodes, tile.rim[self.solid])
 
         elements = Elements(self.mesh)
         # By (triangle, point, monomial).
@@ -41,7 +42,7 @@ class CondensedTile:
         self._area_moments = powers.reshape(-1, 6).T @ weighted.reshape(-1, 6)
         matrices = elements.matrices()
         del elements
-        stiffness, loads = condense_mesh(self.mesh, matrices, loads, self._rim)
+        stiffness, loads = condense_mesh(self.mesh, matrices, loads, self.rim_nodes)
         # A very stiff inclusion leaves round-off that would tie the tile to the ground.
         stiffness = mirrored(without_rigid_stiffness(stiffness, rigid_motions(tile.points[self.solid])))
         # Far nodes couple exponentially weakly; left alone, their products turn subnormal and slow BLAS down.
@@ -101,14 +102,18 @@ class CondensedTile:
         np.add.at(forces, 2 * places + action.component, shapes @ weighted)
         return forces, powers.reshape(-1, action.size).T @ weighted.reshape(-1, action.size)
 
+    def displacements(self, rim: Array) -> Array:
+        """The mesh's unknowns for each column of rim displacements."""
+        return self._extend(rim[np.repeat(self.solid, 2)])
+
     def fields(self, rim: Array) -> tuple[Array, Array]:
         """For each column of rim displacements, the displacement and stress as (triangle, node, component, column)."""
-        nodal = self._extend(rim[np.repeat(self.solid, 2)])[unknowns(self.mesh.triangles)]
+        nodal = self.displacements(rim)[unknowns(self.mesh.triangles)]
         return nodal.reshape(len(nodal), 6, 2, -1), self._nodal_stresses @ nodal[:, None]
 
     @cached_property
     def _extend(self) -> Callable[[Array], Array]:
-        fixed = np.repeat(np.isin(np.arange(len(self.mesh.points)), self._rim), 2)
+        fixed = np.repeat(np.isin(np.arange(len(self.mesh.points)), self.rim_nodes), 2)
         return extension(Elements(self.mesh).stiffness(), fixed, "the cell's stiffness matrix")
 
     @cached_property

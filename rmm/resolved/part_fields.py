@@ -1,19 +1,25 @@
-"""What a resolved part shows inside: its fields, and whether its peak stress has a converged value."""
+"""What a resolved part shows inside: its fields, its peak stress, and whether that has a converged value."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rmm.geometry.points import ON_EDGE
 from rmm.labels import Plane
-from rmm.resolved.actions import Action, Piece, monomials
-from rmm.resolved.fields import MOST_TRIANGLES, ResolvedFields, tile_fields
+from rmm.resolved.actions import monomials
+from rmm.resolved.averages import AveragedStress, highest_average
+from rmm.resolved.fields import MOST_TRIANGLES, ResolvedFields
 from rmm.resolved.singularities import BoundaryState, is_singular
-from rmm.resolved.stresses import Peaks
-from rmm.tensors import Array
-from rmm.tensors.von_mises import von_mises_factors
+from rmm.resolved.stresses import Peaks, SolvedTiles, tile_peaks
+from rmm.tensors import Array, Mask
+from rmm.tensors.von_mises import depends_on_plane, von_mises_factors
 
+#: The radius over which stress is averaged unless another is given, in cell heights.
+DEFAULT_RADIUS = 0.05
+# The averaged stress is sought in so many tiles, and the close-up reaches so many cell heights from it.
+_SEARCHED, _CLOSE_UP = 6, 1.0
+_NO_AVERAGE = AveragedStress(np.nan, (np.nan, np.nan), np.nan)
 # A tile as two quadratic triangles.
 _HALVES = (
     np.array(
@@ -37,57 +43,112 @@ class PartFields(ResolvedFields):
         return float(self.von_mises[touching].max())
 
 
-def part_fields(peaks: Sequence[Peaks], origin: Array, edge: float, plane: Plane) -> PartFields:
-    by_cell = sum(len(each.stress) * len(each.group.tile.mesh.triangles) for each in peaks) > MOST_TRIANGLES
-    if by_cell:
-        fields = ResolvedFields(*(np.concatenate(part) for part in zip(*map(_by_cell, peaks), strict=True)))
+@dataclass(frozen=True, eq=False)
+class ResolvedPart:
+    """Per thickness, in SI. `reactions` (grip, 2) act on the part; `displacements` (force, 2) are means over the solid.
+
+    `moments` and `rotations` go with these, about a pin's centre or the middle of a stretch's solid.
+    `mode_error` is what the edge modes may add to the energy, relative to it. The peak is of the von Mises stress,
+    and the `closeup` shows the cells around the highest `averaged` one. `crumbs` counts the loose pieces left out.
+    """
+
+    energy: float
+    mode_error: float
+    reactions: Array
+    displacements: Array
+    moments: Array
+    rotations: Array
+    mass: float
+    crumbs: int
+    peak_stress: float = np.nan
+    peak_position: tuple[float, float] = (np.nan, np.nan)
+    peak_is_singular: bool = False
+    averaged: AveragedStress = _NO_AVERAGE
+    fields: PartFields | None = None
+    closeup: PartFields | None = None
+
+
+def with_stresses(
+    result: ResolvedPart,
+    tiles: Sequence[SolvedTiles],
+    state_at: Callable[[Array], BoundaryState],
+    edge: float,
+    plane: Plane | None,
+    radius: float | None,
+) -> ResolvedPart:
+    """The von Mises stress is NaN if it depends on the `plane` state and that is not given. `radius` is in m."""
+    tensors, reach = tiles[0].mesh.tensors, radius / edge if radius else DEFAULT_RADIUS
+    factors = von_mises_factors(tensors, plane or "stress")
+
+    def in_si(fields: ResolvedFields, by_cell: bool = False) -> PartFields:
+        stress = fields.stress / edge
+        von_mises = np.linalg.norm(stress @ factors[fields.phases].swapaxes(1, 2), axis=2)
+        return PartFields(
+            fields.points * edge, fields.phases, fields.displacement, stress, von_mises, by_cell
+        )
+
+    peaks = [tile_peaks(each, plane or "stress", reach) for each in tiles]
+    count = sum(len(each.origins) * len(each.mesh.triangles) for each in tiles)
+    if count > MOST_TRIANGLES and len(tiles[0].origins) + len(tiles) > 2:
+        inside = in_si(_joined(map(_by_cell, peaks)), by_cell=True)
     else:
-        fields = tile_fields(each.group for each in peaks)
-    factors = von_mises_factors(peaks[0].group.tile.mesh.tensors, plane)[fields.phases]
-    stress = fields.stress / edge
-    von_mises = np.linalg.norm(stress @ factors.swapaxes(1, 2), axis=2)
-    return PartFields(
-        (origin + fields.points) * edge, fields.phases, fields.displacement, stress, von_mises, by_cell
+        inside = in_si(_joined(each.fields() for each in tiles))
+    if plane is None and depends_on_plane(tensors):
+        return replace(result, fields=replace(inside, von_mises=np.full_like(inside.von_mises, np.nan)))
+
+    top = max(peaks, key=lambda each: each.von_mises.max())
+    point = top.position(int(top.von_mises.argmax()))
+    meshes = [(each.mesh, origin) for each in tiles for origin in each.near(point, 0.01).origins]
+    value, centre, _ = _highest_average(peaks, factors, reach)
+    around = _fields_near(tiles, np.array(centre), _CLOSE_UP)
+    is_shown = np.abs(around.points.mean(axis=1) - centre).max(axis=1) < _CLOSE_UP
+    return replace(
+        result,
+        peak_stress=float(top.von_mises.max() / edge),
+        peak_position=tuple((point * edge).tolist()),
+        peak_is_singular=is_singular(point, meshes, state_at),
+        averaged=AveragedStress(value / edge, (centre[0] * edge, centre[1] * edge), reach * edge),
+        fields=inside,
+        closeup=in_si(ResolvedFields(*(values[is_shown] for values in vars(around).values()))),
     )
 
 
-def is_on_singularity(
-    point: Array, peaks: Sequence[Peaks], actions: Sequence[Action], amplitudes: Array
-) -> bool:
-    """`point` is a vertex of the mesh, in cell heights from the grid's corner."""
-    size = peaks[0].group.tile.tile.size
+def _highest_average(peaks: Sequence[Peaks], factors: Array, radius: float) -> AveragedStress:
+    tiles, size = [each.tiles for each in peaks], peaks[0].tiles.size
+    ranks = np.argsort(-np.concatenate([each.averages for each in peaks]))[:_SEARCHED]
+    middles = np.vstack([each.origins for each in tiles])[ranks] + size / 2
+    fields = _fields_near(tiles, middles, size.max() / 2 + 2 * radius)
 
-    def state_at(place: Array) -> BoundaryState:
-        held, traction = np.zeros(2, dtype=bool), np.zeros(2)
-        for action, amplitude in zip(actions, amplitudes, strict=True):
-            if any(_lies_on(piece, place / size) for piece in action.pieces):
-                held[action.component] |= action.prescribed
-                traction[action.component] += 0 if action.prescribed else amplitude
-        return BoundaryState(held, traction)
+    def is_searched(points: Array) -> Mask:
+        return (np.abs(points[:, None] - middles) <= size / 2).all(axis=2).any(axis=1)
 
-    meshes = [
-        (each.group.tile.mesh, place * size)
-        for each in peaks
-        for place in each.group.places[np.abs(each.group.places + 0.5 - point / size).max(axis=1) < 0.51]
-    ]
-    return is_singular(point, meshes, state_at)
+    return highest_average(
+        fields.points, fields.stress @ factors[fields.phases].swapaxes(1, 2), radius, is_searched
+    )
 
 
-def _lies_on(piece: Piece, place: Array) -> bool:
-    return bool(np.abs(np.clip(place, *np.transpose(piece)) - place).max() < ON_EDGE)
+def _fields_near(tiles: Sequence[SolvedTiles], points: Array, reach: float) -> ResolvedFields:
+    near = [each.near(points, reach) for each in tiles]
+    return _joined(each.fields() for each in near if len(each.origins))
 
 
-def _by_cell(peaks: Peaks) -> tuple[Array, ...]:
-    group, tile, count = peaks.group, peaks.group.tile, len(peaks.stress)
-    nodes = _HALVES * tile.tile.size
+def _joined(pieces: Iterable[ResolvedFields]) -> ResolvedFields:
+    return ResolvedFields(*map(np.concatenate, zip(*(vars(each).values() for each in pieces), strict=True)))
+
+
+def _by_cell(peaks: Peaks) -> ResolvedFields:
+    tiles, count = peaks.tiles, len(peaks.stress)
+    nodes = _HALVES * tiles.size
     # Where the solid is too narrow to tell a slope, the tile moves without one.
-    solid = tile.tile.points[tile.solid]
+    solid = tiles.mesh.points[tiles.rim]
     fit = np.linalg.pinv(monomials(solid - solid.mean(axis=0))[:, :3], rcond=0.02)
     affine = monomials(nodes - solid.mean(axis=0))[..., :3] @ fit
-    motion = np.einsum("tnr,rsk->ktns", affine, group.response.reshape(len(tile.solid), 2, -1)[tile.solid])
-    return (
-        ((group.places * tile.tile.size)[:, None, None] + nodes).reshape(-1, 6, 2),
-        np.repeat(tile.mesh.phases[peaks.triangles], 2),
-        (group.states[..., 0].T @ motion.reshape(len(motion), -1)).reshape(-1, 6, 2),
+    motion = np.einsum(
+        "tnr,rsk->ktns", affine, peaks.rim_displacements.reshape(len(solid), 2, -1), optimize=True
+    )
+    return ResolvedFields(
+        (tiles.origins[:, None, None] + nodes).reshape(-1, 6, 2),
+        np.repeat(tiles.mesh.phases[peaks.triangles], 2),
+        motion.reshape(-1, 6, 2),
         np.broadcast_to(peaks.stress[:, None], (count, 12, 3)).reshape(-1, 6, 3),
     )

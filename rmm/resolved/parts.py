@@ -1,55 +1,36 @@
-"""A part with every cell resolved."""
+"""A plain part with every cell resolved."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rmm.errors import InputError
 from rmm.geometry.part import Part
+from rmm.geometry.points import ON_EDGE
 from rmm.labels import Plane
-from rmm.meshing.connectivity import largest
+from rmm.meshing.connectivity import largest, refuse_loose_bodies
 from rmm.resolved.actions import Action, Piece
 from rmm.resolved.lattice import Lattice
 from rmm.resolved.layout import Layout
 from rmm.resolved.leaves import Level
-from rmm.resolved.part_fields import PartFields, is_on_singularity, part_fields
-from rmm.resolved.solver import Form, TiledSolution
-from rmm.resolved.stresses import tile_peaks
+from rmm.resolved.part_fields import ResolvedPart, with_stresses
+from rmm.resolved.singularities import BoundaryState
+from rmm.resolved.solver import Form, TiledSolution, TileStates
+from rmm.resolved.stresses import SolvedTiles
 from rmm.tensors import Array, Indices
-from rmm.tensors.von_mises import depends_on_plane
-
-# A loose body above this share of the main one is no crumb.
-_LARGEST_CRUMB = 0.25
-
-
-@dataclass(frozen=True, eq=False)
-class ResolvedPart:
-    """Per thickness, in SI. `reactions` (grip, 2) act on the part; `displacements` (force, 2) are means over the solid.
-
-    `mode_error` is what the edge modes may add to the energy, relative to it. The peak is of the von Mises stress.
-    """
-
-    energy: float
-    mode_error: float
-    reactions: Array
-    displacements: Array
-    peak_stress: float = np.nan
-    peak_position: tuple[float, float] = (np.nan, np.nan)
-    peak_is_singular: bool = False
-    fields: PartFields | None = None
 
 
 class TiledPart(NamedTuple):
     """The lattice graded for a part, its tiles, and the grips' and then the forces' stretches, counted in tiles.
 
-    `origin` is the corner of the first tile, in cell heights.
+    `origin` is the corner of the first tile, in cell heights. `crumbs` counts the loose pieces left out.
     """
 
     lattice: Lattice
     layout: Layout
     stretches: list[tuple[Piece, ...]]
     origin: Array
+    crumbs: int
 
 
 def lay_out(lattice: Lattice, part: Part) -> TiledPart:
@@ -63,18 +44,27 @@ def lay_out(lattice: Lattice, part: Part) -> TiledPart:
     lattice = lattice.graded(_spots(stretches))
     bodies = lattice.tiles.connectivity.bodies(mask, sum(first))
     layout = Layout(lattice.tiling, largest(bodies), sum(first))
-    _refuse_unloadable(lattice, part, stretches, bodies, layout)
-    return TiledPart(lattice, layout, stretches, lattice.tiling.size * first)
+    reached = [
+        {body for piece in stretch for body in _bodies_on(lattice, piece, bodies, layout)}
+        for stretch in stretches
+    ]
+    *others, biggest = np.sort(np.unique_counts(bodies[bodies >= 0]).counts)
+    # Counted in parts of tiles, two are a crumb beside any body.
+    share = others[-1] / biggest if others and others[-1] > 2 else 0
+    refuse_loose_bodies(part, reached, bodies[layout.kept][0], share)
+    return TiledPart(lattice, layout, stretches, lattice.tiling.size * first, len(others))
 
 
 def resolve_part(
-    lattice: Lattice, part: Part, edge: float, fields: bool = False, plane: Plane | None = None
+    lattice: Lattice,
+    part: Part,
+    edge: float,
+    fields: bool = False,
+    plane: Plane | None = None,
+    radius: float | None = None,
 ) -> ResolvedPart:
-    """`edge` is the cell's height. With `fields`, also the stresses.
-
-    Their von Mises value is NaN if it depends on the `plane` state and that is not given.
-    """
-    lattice, layout, stretches, origin = lay_out(lattice, part)
+    """`edge` is the cell's height. With `fields`, also the stresses, as by `with_stresses`."""
+    lattice, layout, stretches, origin, crumbs = lay_out(lattice, part)
     members = [(grip.u, True) for grip in part.grips] + [(force.force, False) for force in part.forces]
     entries = [(k, c) for k, (values, _) in enumerate(members) for c in (0, 1) if values[c] is not None]
     actions = [Action(stretches[k], c, members[k][1]) for k, c in entries]
@@ -94,29 +84,54 @@ def resolve_part(
     settled = lattice.settle(solve, min(layout.kinds.shape))
     (amplitudes, answers, energy), table = respond(settled.result), np.zeros((len(members), 2))
     table[tuple(np.transpose(entries))] = answers
+    reactions, displacements = np.split(table, [len(part.grips)])
+    moments, rotations = np.full(len(reactions), np.nan), np.full(len(displacements), np.nan)
+    mass = _mass(lattice, layout) * edge**2
     result = ResolvedPart(
-        energy, float(settled.errors[0]), table[: len(part.grips)], table[len(part.grips) :]
+        energy, float(settled.errors[0]), reactions, displacements, moments, rotations, mass, crumbs
     )
     if not fields:
         return result
     groups = TiledSolution(settled.level, layout, actions, recoverable=True).tile_states(amplitudes[:, None])
-    peaks = [tile_peaks(group, plane or "stress") for group in list(groups)]
-    inside = part_fields(peaks, origin, edge, plane or "stress")
-    if plane is None and depends_on_plane(lattice.mesh.tensors):
-        return replace(result, fields=replace(inside, von_mises=np.full_like(inside.von_mises, np.nan)))
-    top = max(peaks, key=lambda each: each.von_mises.max())
-    tile, mesh = top.von_mises.argmax(), top.group.tile.mesh
-    point = (
-        top.group.places[tile] * lattice.tiling.size
-        + mesh.points[mesh.triangles[top.triangles[tile], top.vertices[tile]]]
+    tiles = [_solved_tiles(group, origin) for group in groups]
+
+    def state_at(place: Array) -> BoundaryState:
+        return _boundary_state((place - origin) / lattice.tiling.size, actions, amplitudes)
+
+    return with_stresses(result, tiles, state_at, edge, plane, radius)
+
+
+def _mass(lattice: Lattice, layout: Layout) -> float:
+    total = 0.0
+    for kind, (tile, parts) in enumerate(
+        zip(lattice.tiling.tiles, lattice.tiles.connectivity.parts, strict=True)
+    ):
+        copies = layout.kept[layout.kinds == kind].sum(axis=0)[parts]
+        total += (copies * tile.mesh.densities[tile.mesh.phases]) @ tile.mesh.areas()
+    return float(total)
+
+
+def _solved_tiles(group: TileStates, origin: Array) -> SolvedTiles:
+    tile, size = group.tile, group.tile.tile.size
+
+    def displacements(states: Array) -> Array:
+        return tile.displacements(group.response @ states)
+
+    return SolvedTiles(
+        tile.mesh, origin + group.places * size, size, tile.rim_nodes, group.states[..., 0], displacements
     )
-    return replace(
-        result,
-        peak_stress=float(top.von_mises[tile] / edge),
-        peak_position=tuple(((origin + point) * edge).tolist()),
-        peak_is_singular=is_on_singularity(point, peaks, actions, amplitudes),
-        fields=inside,
-    )
+
+
+def _boundary_state(place: Array, actions: Sequence[Action], amplitudes: Array) -> BoundaryState:
+    """At a place that counts in tiles."""
+    held, traction = np.zeros(2, dtype=bool), np.zeros(2)
+    for action, amplitude in zip(actions, amplitudes, strict=True):
+        if any(
+            np.abs(np.clip(place, *np.transpose(piece)) - place).max() < ON_EDGE for piece in action.pieces
+        ):
+            held[action.component] |= action.prescribed
+            traction[action.component] += 0 if action.prescribed else amplitude
+    return BoundaryState(held, traction)
 
 
 def _in_tiles(piece: tuple[tuple[float, float], ...], count: int, first: tuple[int, int]) -> Piece:
@@ -128,37 +143,6 @@ def _spots(stretches: list[tuple[Piece, ...]]) -> frozenset[tuple[float, float]]
     """Where in a tile a part can be singular: its corners, and wherever a stretch ends."""
     ends = [end for stretch in stretches for piece in stretch for end in zip(*piece, strict=True)]
     return frozenset((round(x % 1, 9), round(y % 1, 9)) for x, y in [(0, 0), *ends])
-
-
-def _refuse_unloadable(
-    lattice: Lattice, part: Part, stretches: list[tuple[Piece, ...]], bodies: Indices, layout: Layout
-) -> None:
-    names = [
-        f"{kind} {k + 1}"
-        for kind, each in (("grip", part.grips), ("force", part.forces))
-        for k in range(len(each))
-    ]
-    reached = [
-        {body for piece in stretch for body in _bodies_on(lattice, piece, bodies, layout)}
-        for stretch in stretches
-    ]
-    main, moves = set(bodies[layout.kept][:1].tolist()), dict[int, set[object]]()
-    for name, found in zip(names, reached, strict=True):
-        if not found:
-            raise InputError(
-                f"{name} lies on a void only: move it, or shift the cell's pattern with `offset`"
-            )
-    for name, found in zip(names, reached, strict=True):
-        if not found & main:
-            raise InputError(f"it falls apart: the voids leave no solid that joins {name} to the rest")
-    for grip, found in zip(part.grips, reached, strict=False):
-        for body in found - main:
-            moves.setdefault(body, set()).add(tuple(value or 0 for value in grip.u))
-    *others, biggest = np.sort(np.bincount(bodies[bodies >= 0]))
-    if any(len(each) > 1 for each in moves.values()) or max(others, default=0) > max(
-        _LARGEST_CRUMB * biggest, 2
-    ):
-        raise InputError("it falls apart: the voids leave separate bodies side by side; make it larger")
 
 
 def _bodies_on(lattice: Lattice, piece: Piece, bodies: Indices, layout: Layout) -> set[int]:

@@ -45,7 +45,7 @@ class MeshPair:
 
     Refinement leaves what it found on both: `C_macro` for a cell, and for a window `clamped`, the energies of its
     `clamped_solution`. If the error is above the tolerance, `worst` is where most of it arises, in cell heights
-    from the centre. `plane` is the state that the cell's materials were made for, if they tell.
+    from the centre. `plane` is the state that the materials of the `cell` were made for, if they tell.
     """
 
     fine: Mesh
@@ -55,6 +55,7 @@ class MeshPair:
     worst: tuple[float, float] | None = None
     plane: Plane | None = None
     C_macro: Array = field(default_factory=lambda: np.empty((0, 3, 3)))
+    cell: Cell | None = None
 
     @property
     def is_full(self) -> bool:
@@ -77,7 +78,8 @@ def refine_cell(
     pair, (coarse, fine) = refined(mesher, solve, compare_cells, _CELL_AIM, tolerance, size, steps)
     return replace(
         pair,
-        plane=common_plane([cell.matrix, *(each.material for each in cell.inclusions)]),
+        plane=common_plane(cell.fillings()),
+        cell=cell,
         C_macro=np.array([trial.periodic.energies / trial.mesh.area for trial in (fine, coarse)]),
     )
 

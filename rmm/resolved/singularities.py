@@ -13,6 +13,8 @@ from rmm.meshing.mesh import Mesh
 from rmm.tensors import Array, Mask
 
 _SLACK = 25
+# In radians.
+_FACING = 1e-5
 #: The widest regular wedge, in degrees, by how many components of u its two flanks prescribe differently.
 _WIDEST = (180 + _SLACK, 95, 55)
 # The share by which the tractions on two flanks may disagree: a curved flank's direction is known to 2° or so.
@@ -52,13 +54,14 @@ def is_singular(
             angles[tensor.tobytes()] = angles.get(tensor.tobytes(), 0) + abs(angle)
             normals = np.sign(angle) * np.array([-1j, 1j]) * tangents / np.abs(tangents)
             sides += [_Flank(middle, normal, tensor) for middle, normal in zip(halfway, normals, strict=True)]
-    middles = np.array([side.middle for side in sides])
-    twins = np.abs(middles[:, None] - middles).max(axis=2) < ON_EDGE / 10
-    flanks = [side for side, count in zip(sides, twins.sum(axis=1), strict=True) if count == 1]
+    # Sides that face each other are inside the solid, even where two tiles' meshes do not match.
+    middles, normals = np.array([side.middle for side in sides]), np.array([side.normal for side in sides])
+    twins = (np.abs(normals[:, None] + normals) < _FACING) & (middles @ middles.T > 0)
+    flanks = [side for side, count in zip(sides, twins.sum(axis=1), strict=True) if not count]
     if not flanks:
         # Inside the solid, only a smooth interface is regular.
         return len(angles) > 1 and any(abs(angle - 180) > _SLACK for angle in angles.values())
-    if len(flanks) > 2 or len(angles) > 1:
+    if len(flanks) != 2 or len(angles) > 1:
         return True
     first, second = states = [state_at(point + flank.middle) for flank in flanks]
     changes = np.sum(first.held != second.held)

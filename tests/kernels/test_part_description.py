@@ -22,15 +22,15 @@ def test_discs_and_skins_keep_their_size_in_metres_on_oblong_cells():
     part = replace(PLATE, skin=Skin(0.1, RESIN)).on_cells(0.02, 0.01)
     found = Composition(part)
     assert 2 * found.domain.area == pytest.approx(27 - np.pi / 4, rel=1e-6)
-    assert 2 * found.solids[0][0].area == pytest.approx(27 - 8.8 * 2.8)
-    assert found.lattice.area + found.solids[0][0].area == pytest.approx(found.domain.area)
+    assert 2 * found.solids[0][1].area == pytest.approx(27 - 8.8 * 2.8)
+    assert found.lattice.area + found.solids[0][1].area == pytest.approx(found.domain.area)
 
 
 def test_a_later_region_covers_an_earlier_one_and_the_skin():
     left = [(0, 0), (1.2, 0), (1.2, 3), (0, 3)]
     regions = [PartRegion(BOX, 2 * RESIN), PartRegion(left, CELL), PartRegion(Disc((1, 1), 1), None)]
     found = Composition(replace(PLATE, holes=(), skin=Skin(0.1, RESIN), regions=regions))
-    assert [solid.area for solid, _ in found.solids] == pytest.approx([10.5 - np.pi / 8], rel=1e-5)
+    assert [solid.area for _, solid, _ in found.solids] == pytest.approx([10.5 - np.pi / 8], rel=1e-5)
     assert found.lattice.area == pytest.approx(3 - np.pi / 8, rel=1e-5)
     assert found.regions_at(np.array([[0.5, 0.5], [1.5, 0.5]])).tolist() == [1, -1]
 

@@ -64,8 +64,8 @@ def _draw_contents(axes: Axes, pattern: Pattern, part: Part) -> None:
                 draw_tiles(axes, own, mask, first.tolist())
             for patch in axes.patches:
                 patch.set_clip_path(lattice, axes.transData)
-    materials = list(dict.fromkeys(tensor.tobytes() for _, tensor in composition.solids))
-    for solid, tensor in composition.solids:
+    materials = list(dict.fromkeys(tensor.tobytes() for _, _, tensor in composition.solids))
+    for _, solid, tensor in composition.solids:
         colour = _SOLID_COLOURS[materials.index(tensor.tobytes()) % len(_SOLID_COLOURS)]
         axes.add_patch(PathPatch(_path(solid, cell), facecolor=colour, linewidth=0))
     for region in part.regions:

@@ -1,0 +1,75 @@
+"""The highest mean of the von Mises stress over the solid within a radius of one of its points.
+
+Unlike the peak, it has a limit at a singular corner too.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import skfem
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from rmm.geometry.shapes import as_complex
+from rmm.meshing.mesh import signed_areas
+from rmm.tensors import Array, Indices, Mask
+
+# The mean is worked out at nodes near so many of the places where it is roughly highest.
+_CANDIDATES, _MOST_CENTRES = 24, 200
+# Each triangle is sampled at the centres of its 64 pieces.
+_PIECES = skfem.MeshTri.init_refdom().refined(3)
+_SAMPLES = _PIECES.p[:, _PIECES.t].mean(axis=1)
+_SHAPES = np.array([skfem.ElementTriP2().lbasis(_SAMPLES, node)[0] for node in range(6)]).T
+
+
+class AveragedStress(NamedTuple):
+    value: float
+    position: tuple[float, float]
+    radius: float
+
+
+def rough_averaging(triangles: Array, radius: float) -> tuple[Array, sparse.csr_array]:
+    """Places all over these triangles (triangle, node, x or y), and the map from their vertices' values to means."""
+    centres = triangles.mean(axis=1)
+    places = centres[_spaced(centres, radius / 2)]
+    pairs = KDTree(places).sparse_distance_matrix(KDTree(centres), radius, output_type="ndarray")
+    rows, areas = pairs["i"], np.abs(signed_areas(as_complex(triangles)))[pairs["j"]]
+    shares = areas / np.bincount(rows, areas)[rows] / 3
+    columns = (3 * pairs["j"][:, None] + np.arange(3)).ravel()
+    return places, sparse.csr_array(
+        (shares.repeat(3), (rows.repeat(3), columns)), shape=(len(places), 3 * len(centres))
+    )
+
+
+def highest_average(
+    triangles: Array, terms: Array, radius: float, may_be_centre: Callable[[Array], Mask]
+) -> AveragedStress:
+    """The von Mises stress is the length of `terms` (triangle, node, term), which are quadratic in each triangle."""
+    places, averaging = rough_averaging(triangles, radius)
+    rough = np.where(may_be_centre(places), averaging @ np.linalg.norm(terms[:, :3], axis=2).ravel(), -1)
+    best = KDTree(places[np.argsort(-rough)[: min(_CANDIDATES, np.count_nonzero(rough >= 0))]])
+    middles = triangles.mean(axis=1)
+    sizes = np.linalg.norm(triangles - middles[:, None], axis=2).max(axis=1)
+    distances, ranks = best.query(middles)
+    chosen = np.flatnonzero(distances < radius)
+    centres = triangles[chosen[np.argsort(ranks[chosen], kind="stable")]].reshape(-1, 2)
+    centres = centres[np.sort(_spaced(centres, radius / 5))[:_MOST_CENTRES]]
+
+    near = KDTree(centres).query(middles)[0] < radius + sizes
+    samples, values = as_complex(_SHAPES @ triangles[near]), np.linalg.norm(_SHAPES @ terms[near], axis=2)
+    areas = np.abs(signed_areas(as_complex(triangles[near])))[:, None]
+    middles, reach, means = as_complex(middles[near]), radius + sizes[near], []
+    for centre in as_complex(centres):
+        own = np.abs(middles - centre) < reach
+        # A sample that the circle cuts counts in part.
+        inside = 0.5 + (radius - np.abs(samples[own] - centre)) / (sizes[near][own, None] / 4)
+        weights = areas[own] * inside.clip(1e-12, 1)
+        means.append(np.average(values[own], weights=weights))
+    x, y = centres[np.argmax(means)].tolist()
+    return AveragedStress(float(max(means)), (x, y), radius)
+
+
+def _spaced(points: Array, spacing: float) -> Indices:
+    """The first of the points in each square of a grid."""
+    return np.unique(as_complex(np.floor(points / spacing)), return_index=True)[1]
