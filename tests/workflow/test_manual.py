@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import tomllib
 
 import meshio
 import numpy as np
@@ -37,6 +38,13 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
     ] == []
     assert set(pages[1:]) <= {ROOT / link for link in links[pages[0]]}
     assert max(path.stat().st_size for path in ROOT.glob("docs/pictures/*")) < 40_000
+
+
+def test_citation_names_this_release_and_the_paper():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert citation["version"] == project["version"]
+    assert citation["references"][0]["url"] in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_readme_study_is_the_perforated_plate(tmp_path):
