@@ -16,8 +16,8 @@ from rmm.tensors import Array
 GREY = 0.05
 # Anti-aliasing leaves about one grey pixel for each pixel side of a border.
 _BLURRED = 1.6
-# Shares of the area from which such grey is named, and refused.
-_NOTABLE_GREY, _MOST_GREY = 0.05, 0.15
+# The share of the area from which such grey is named. It is not refused: a density field looks like any blur.
+_NOTABLE_GREY = 0.05
 _FAINTEST = 0.08
 # In pixels. The tip of a wedge fades out over a short stretch.
 _SHORTEST_LINE, _LONGEST_TIP = 5, 10
@@ -48,8 +48,6 @@ def check_blends(coverage: Coverage) -> None:
         remedy = "Give a `threshold`, such as 0.5, to say where the phases part"
         if len(np.unique(main)) > 2:
             remedy = "With more than two phases, use a sharper picture"
-        if grey.mean() > _MOST_GREY:
-            raise InputError(f"{text}. {remedy}")
         warn(f"{text}, and is parted halfway. {remedy}.")
 
 

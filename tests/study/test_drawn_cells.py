@@ -6,6 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 import yaml
+from PIL import Image
 from shapely import affinity
 
 import rmm
@@ -46,11 +47,24 @@ def test_island_is_dropped_with_its_place():
 
 def test_grey_design_needs_a_threshold_and_reads_alike_as_picture_and_array():
     array = {"image": "simp_grey.npy", "phases": DENSE}
-    for keys in ({}, array):
-        with pytest.raises(rmm.RmmError, match=r"20\.4 %.*grey.*`threshold`"):
-            picture("simp_grey", **keys)
+    asking = r"20\.4 %.*grey.*`threshold`"
+    assert re.search(asking, picture("simp_grey")[1])
+    with pytest.raises(rmm.RmmError, match=asking):
+        picture("simp_grey", **array)
     drawn, stored = (picture("simp_grey", threshold=0.5, **keys)[0] for keys in ({}, array))
     assert relative_distance(drawn, stored) < 0.005
+
+
+def test_enlarged_picture_of_a_lattice_still_reads(tmp_path):
+    y, x = (np.mgrid[:600, :600] + 0.5) / 600 - 0.5
+    void = (abs(x) > 0.05) & (abs(y) > 0.05) & (abs(abs(x) - abs(y)) > 0.05)
+    sharp = Image.fromarray(np.uint8(255 * void)).reduce(12)
+    sharp.save(tmp_path / "sharp.png")
+    sharp.resize((100, 100), Image.Resampling.BICUBIC).save(tmp_path / "enlarged.png")
+    cell = {"width": "10 mm", "phases": {"black": RESIN, "white": "void"}}
+    C, notes = solved(cell | {"image": "enlarged.png"}, tmp_path)
+    assert re.search(r"23\.\d % of the area is grey", notes)
+    assert C[0, 0] == pytest.approx(solved(cell | {"image": "sharp.png"}, tmp_path)[0][0, 0], rel=0.025)
 
 
 def test_slits_thinner_than_a_pixel_are_refused():
