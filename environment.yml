@@ -3,7 +3,6 @@
 name: rmm
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
@@ -25,13 +24,11 @@ dependencies:
   - scikit-fem>=12,<13
   - scipy>=1.15
   - shapely>=2.1
-  - snakemake-minimal>=9.27,<10
-  - snakemake-executor-plugin-cluster-generic>=1.0.9
-  - snakemake-executor-plugin-slurm>=2.8
   - svgelements>=1.9.6
   - threadpoolctl>=3.5
   - tinycss2>=1.4
   - xarray>=2025.8
   - pip
   - pip:
+      # This also brings Snakemake and its executors, which conda-forge lacks.
       - -e .

@@ -92,7 +92,7 @@ def test_latex_tables_keep_text_as_text():
 
 
 def test_conda_environment_lists_the_projects_dependencies():
-    renamed = {"matplotlib-base": "matplotlib", "snakemake-minimal": "snakemake", "python-gmsh": "gmsh"}
+    renamed = {"matplotlib-base": "matplotlib", "python-gmsh": "gmsh"}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     listed = [
         line
@@ -100,7 +100,8 @@ def test_conda_environment_lists_the_projects_dependencies():
         if isinstance(line, str)
     ]
     as_on_pypi = {re.sub(r"^[\w-]+", lambda name: renamed.get(name[0], name[0]), line) for line in listed}
-    assert as_on_pypi == {*project["dependencies"], "pip", f"python{project['requires-python']}"}
+    on_conda_forge = [each for each in project["dependencies"] if not each.startswith("snakemake")]
+    assert as_on_pypi == {*on_conda_forge, "pip", f"python{project['requires-python']}"}
 
 
 def test_every_package_is_installed():
