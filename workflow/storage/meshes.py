@@ -43,10 +43,15 @@ def pack_pairs(pairs: Mapping[str, tuple[Mesh, Mesh]]) -> dict[str, xr.Variable]
         "C_phase": variable(
             ("phase", *TENSOR), parts[0].tensors, "tensor of each phase, zero for a void", "Pa"
         ),
-        "density_phase": variable(
-            "phase", parts[0].densities, "density of each phase: zero for a void, NaN if not given", "kg/m3"
-        ),
-    }
+    } | _densities(parts[0])
+
+
+def _densities(mesh: Mesh) -> dict[str, xr.Variable]:
+    """Nothing for a cell that was given none."""
+    if not (mesh.densities > 0).any():
+        return {}
+    meaning = "density of each phase: zero for a void, NaN if not given"
+    return {"density_phase": variable("phase", mesh.densities, meaning, "kg/m3")}
 
 
 def unpack_mesh(data: xr.Dataset, name: str) -> Mesh:
