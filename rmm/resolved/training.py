@@ -19,6 +19,9 @@ from rmm.resolved.tile_set import TileSet
 from rmm.tensors import Array, Indices, Mask
 
 Edges = dict[tuple[int, int], Edge]
+Place = tuple[int, int]
+# A tile, and the displacements of its rim.
+MovedTile = tuple[CondensedTile, Array]
 _SOLVED_IN_FULL, _ROUNDS = 150, 3
 
 
@@ -68,37 +71,49 @@ def _snapshots(
     if not kept.any():
         return
     solution = TiledSolution(level, Layout(tiles.tiling, kept), actions, recoverable=True)
-    form, first = solution.forms[0], solution.amplitudes.of[-2].start
-    if first and not form.measure[0, 0]:
+    if (amplitudes := _unit_amplitudes(solution, tiles)) is None:
         return
-    # Combinations of unit energy, so that a near mechanism counts as much as a stiff response.
-    energies, combinations = np.linalg.eigh(form.energy[first:, first:] * (-1 if first else 1))
-    scale = max(energies[-1], 0 if first else 1e-3 * np.abs(tiles.periodic[1]).max())
+    kinds: dict[Place, int] = {}
+    moved: dict[Place, MovedTile] = {}
+    for group in solution.tile_states(amplitudes):
+        for index, (column, row) in enumerate(group.places.tolist()):
+            kinds[column, row] = group.kind
+            moved[column, row] = group.tile, group.response @ group.states[:, index]
+    for name, edge in edges.items():
+        pairs = _neighbours(kinds, *name)
+        if not pairs or not len(edge.port.along):
+            continue
+        before = [moved[place] for place, _ in pairs]
+        yield name, edge.beyond_corners(np.hstack([rim for _, rim in before]))
+        if not exact:
+            after = [moved[place] for _, place in pairs]
+            left_over = _forces(before, edge.unknowns[0]) + _forces(after, edge.unknowns[1])
+            yield name, edge.relaxation(left_over)
+
+
+def _unit_amplitudes(solution: TiledSolution, tiles: TileSet) -> Array | None:
+    """Combinations of the last two actions with unit energy, so that a near mechanism counts as much as any."""
+    form, first = solution.forms[0], solution.amplitudes.of[-2].start
+    is_loaded = first > 0
+    if is_loaded and not form.measure[0, 0]:
+        return None
+    sign = -1 if is_loaded else 1
+    energies, combinations = np.linalg.eigh(sign * form.energy[first:, first:])
+    scale = max(energies[-1], 0 if is_loaded else 1e-3 * np.abs(tiles.periodic[1]).max())
     useful = energies > 1e-10 * scale
     if not useful.any():
-        return
-    amplitudes = np.pad(combinations[:, useful] / np.sqrt(energies[useful]), ((first, 0), (0, 0)))
-    rims, kinds = {}, {}
-    for group in solution.tile_states(amplitudes):
-        for index, place in enumerate(map(tuple, group.places.tolist())):
-            rims[place], kinds[place] = group.response @ group.states[:, index], (group.kind, group.tile)
-    for name, edge in edges.items():
-        step = (0, 1) if name[0] else (1, 0)
-        pairs = [
-            (place, (place[0] + step[0], place[1] + step[1])) for place in kinds if kinds[place][0] == name[1]
-        ]
-        if not (pairs := [pair for pair in pairs if pair[1] in kinds]) or not len(edge.port.along):
-            continue
-        yield name, edge.beyond_corners(np.hstack([rims[first] for first, _ in pairs]))
-        if not exact:
-            sides = [[(kinds[pair[side]][1], rims[pair[side]]) for pair in pairs] for side in (0, 1)]
-            yield (
-                name,
-                edge.relaxation(_forces(sides[0], edge.unknowns[0]) + _forces(sides[1], edge.unknowns[1])),
-            )
+        return None
+    return np.pad(combinations[:, useful] / np.sqrt(energies[useful]), ((first, 0), (0, 0)))
 
 
-def _forces(moved: list[tuple[CondensedTile, Array]], unknowns: Indices) -> Array:
+def _neighbours(kinds: dict[Place, int], axis: int, kind: int) -> list[tuple[Place, Place]]:
+    """Each tile of this kind with the next one along the axis."""
+    right, up = (0, 1) if axis else (1, 0)
+    pairs = [((x, y), (x + right, y + up)) for (x, y), own in kinds.items() if own == kind]
+    return [(place, following) for place, following in pairs if following in kinds]
+
+
+def _forces(moved: list[MovedTile], unknowns: Indices) -> Array:
     """Those on some of the rim's unknowns, for each tile's displacements in turn."""
     rows = {tile: tile.stiffness[unknowns] for tile in dict(moved)}
     return np.hstack([rows[tile] @ rim for tile, rim in moved])

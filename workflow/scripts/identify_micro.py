@@ -43,8 +43,10 @@ def identify_micro(
     simulations += cluster_data if "clusters" in experiments else []
     rows = [row for row in measurements if row["load"] in BEAM_LOADS]
     data = simulations + measured(rows, body, uncertainty)
-    C_macro, effect, width = body.C_macro, str(calibration.size_effect.values), body.width / body.edge
-    model, worth_a_fit = Model(C_macro, body.aspect, scaling, level, width), effect == "stiffer" or rows
+    C_macro, width = body.C_macro, body.width / body.edge
+    model = Model(C_macro, body.aspect, scaling, level, width)
+    effect = str(calibration.size_effect.values)
+    worth_a_fit = effect == "stiffer" or rows
 
     # Without a size effect the answer is ordinary elasticity, which has nothing to fit or leave out.
     own = without_a_fit(model, classical_parameters(C_macro) if effect == "none" and not rows else None, data)
@@ -65,20 +67,17 @@ def identify_micro(
     rotations = simulated(resolved.sel(load=["rotation"]), "stiffness_ratio", "load", None)
     chosen = zip(calibration.C_micro.values, calibration.mu.values, strict=True)
     sets = [own, *(calibrated(model, C_micro, modulus, data, rotations) for C_micro, modulus in chosen)]
-    predicted, left_out = (
-        np.array([each.predicted for each in sets]),
-        np.array([each.left_out for each in sets]),
-    )
 
-    observed, sizes = np.array([each.ratio for each in data]), resolved.n.values
+    sizes = resolved.n.values
     shown = [load for load in ALL_LOADS if load in loads or any(row["load"] == load for row in rows)]
     grid = [Observation(load, n, 1.0) for load in shown for n in sizes]
     curves = without_a_fit(model, own.parameters, grid).predicted.reshape(len(shown), len(sizes))
-    candidates = ("candidate", "observation")
     return dataset(
         _parameters(macro, own.parameters, best)
         | estimate_variables(best)
         | estimate_variables(extended, "cluster_")
+        | _observations(data, len(rows), body.aspect)
+        | _misfits(sets, data)
         | {
             "status": labels((), status, "ok, or why nothing was identified"),
             "scaling": calibration.scaling.variable,
@@ -87,29 +86,6 @@ def identify_micro(
                 ("load", "n"),
                 curves / resolved.stiffness_ratio.reindex(load=shown).values - 1,
                 "continuum/resolved − 1",
-            ),
-            "experiment": labels("observation", [each.experiment for each in data], "load or cluster mode"),
-            "source": labels(
-                "observation", ["simulated"] * len(simulations) + ["measured"] * len(rows), "origin"
-            ),
-            "size": variable("observation", [float(each.n) for each in data], "cells over the height"),
-            "slenderness": variable(
-                "observation",
-                [each.aspect or (body.aspect if each.is_beam else np.nan) for each in data],
-                "a beam's length, or span, over its height",
-            ),
-            "inner_slenderness": variable(
-                "observation",
-                [each.inner_aspect or np.nan for each in data],
-                "in four-point bending, the span of the loading rollers over the height",
-            ),
-            "observed": variable("observation", observed, "stiffness ratio to fit"),
-            "uncertainty": variable(
-                "observation", [each.uncertainty or 0.0 for each in data], "stated relative uncertainty, or 0"
-            ),
-            "candidate_misfit": variable(candidates, predicted / observed - 1, "predicted/observed − 1"),
-            "left_out_misfit": variable(
-                candidates, left_out / observed - 1, "the same from a fit without this size"
             ),
             "cluster_misfit": variable(
                 "cluster_observation",
@@ -129,6 +105,41 @@ def identify_micro(
 def in_sweep(identification: xr.Dataset) -> xr.Dataset:
     names = ["C_micro", "C_micro_status", "L_c", "L_c_status", "status"]
     return identification[names].rename({name: f"identified_{name}" for name in names})
+
+
+def _observations(data: list[Observation], measured_count: int, aspect: float) -> dict[str, xr.Variable]:
+    """The measured ones come last."""
+    sources = ["simulated"] * (len(data) - measured_count) + ["measured"] * measured_count
+    return {
+        "experiment": labels("observation", [each.experiment for each in data], "load or cluster mode"),
+        "source": labels("observation", sources, "origin"),
+        "size": variable("observation", [float(each.n) for each in data], "cells over the height"),
+        "slenderness": variable(
+            "observation",
+            [each.aspect or (aspect if each.is_beam else np.nan) for each in data],
+            "a beam's length, or span, over its height",
+        ),
+        "inner_slenderness": variable(
+            "observation",
+            [each.inner_aspect or np.nan for each in data],
+            "in four-point bending, the span of the loading rollers over the height",
+        ),
+        "observed": variable("observation", [each.ratio for each in data], "stiffness ratio to fit"),
+        "uncertainty": variable(
+            "observation", [each.uncertainty or 0.0 for each in data], "stated relative uncertainty, or 0"
+        ),
+    }
+
+
+def _misfits(sets: list[Candidate], data: list[Observation]) -> dict[str, xr.Variable]:
+    observed = np.array([each.ratio for each in data])
+    predicted = np.array([each.predicted for each in sets])
+    left_out = np.array([each.left_out for each in sets])
+    axes = ("candidate", "observation")
+    return {
+        "candidate_misfit": variable(axes, predicted / observed - 1, "predicted/observed − 1"),
+        "left_out_misfit": variable(axes, left_out / observed - 1, "the same from a fit without this size"),
+    }
 
 
 def _parameters(

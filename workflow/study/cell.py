@@ -70,6 +70,12 @@ def _length(description: str) -> Any:
     return Field(None, ge=1e-10, le=1e4, description=description)
 
 
+def _check_pattern_keys(pattern: str, given: set[str]) -> None:
+    keys = inspect.signature(PATTERNS[pattern]).parameters
+    needed = [key for key in keys if keys[key].default is inspect.Parameter.empty]
+    check_keys(f"the pattern {pattern}", given, needed, [key for key in keys if key not in needed])
+
+
 class CellSection(Section):
     edge: CellLength | None = _length("The edge l of a square cell.")
     width: CellLength | None = _length(
@@ -135,10 +141,25 @@ class CellSection(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        drawn = bool(self.drawing)
+        self._check_source(drawn)
+        always_allowed = {"offset", "matrix", "inclusions", "phases"}
+        given = {key for key, value in self if value is not None} - always_allowed
+        if self.pattern:
+            _check_pattern_keys(self.pattern, given - {"pattern"})
+        else:
+            self._check_size(given, drawn)
+        if (count := sum(len(shape.vertices or ()) for shape in self.inclusions)) > _MOST_VERTICES:
+            raise ValueError(
+                f"the polygons have {count} vertices in all, above the limit of {_MOST_VERTICES}"
+            )
+        self._check_solids(drawn)
+        return self
+
+    def _check_source(self, drawn: bool) -> None:
         sources = [key for key in ("inclusions", "pattern", *_DRAWING_KEYS) if getattr(self, key)]
         if len(sources) > 1 and sources != ["inclusions", "pattern"]:
             raise ValueError(f"give either {sources[0]} or {sources[-1]}, not both")
-        drawn = bool(self.drawing)
         for owner, own_keys in _DRAWING_KEYS.items():
             if not getattr(self, owner) and (stray := [k for k in own_keys if getattr(self, k) is not None]):
                 raise ValueError(f"{stray[0]} belongs to `{owner}`, which is not given")
@@ -148,29 +169,6 @@ class CellSection(Section):
             raise ValueError(
                 "phases names the surfaces of a mesh or the colours of an image, but no mesh is given"
             )
-        given = {key for key, value in self if value is not None} - {
-            "offset",
-            "matrix",
-            "inclusions",
-            "phases",
-        }
-        if self.pattern:
-            keys = inspect.signature(PATTERNS[self.pattern]).parameters
-            needed = [key for key in keys if keys[key].default is inspect.Parameter.empty]
-            check_keys(
-                f"the pattern {self.pattern}",
-                given - {"pattern"},
-                needed,
-                [k for k in keys if k not in needed],
-            )
-        else:
-            self._check_size(given, drawn)
-        if (count := sum(len(shape.vertices or ()) for shape in self.inclusions)) > _MOST_VERTICES:
-            raise ValueError(
-                f"the polygons have {count} vertices in all, above the limit of {_MOST_VERTICES}"
-            )
-        self._check_solids(drawn)
-        return self
 
     def _check_size(self, given: set[str], drawn: bool) -> None:
         sizes = [key for key in _SIZE_KEYS if key in given]
