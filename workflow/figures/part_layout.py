@@ -106,7 +106,7 @@ def _draw_attachments(axes: Axes, pattern: Pattern, part: Part, arrow_length: fl
         lines = LineCollection(list(segments), colors=colour, linewidths=3, capstyle="round", zorder=3)
         axes.add_collection(lines).set_label(kind)
         if isinstance(each, Pin):
-            middle = part.hole_centre(each.hole) * pattern.cell
+            middle = np.multiply(part.hole_centre(each.hole), pattern.cell)
         else:
             middle = segments[len(segments) // 2].mean(axis=0)
         vector = each.u if isinstance(each, Grip | HeldPin) else each.force

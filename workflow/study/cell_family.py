@@ -61,7 +61,7 @@ class CellFamily:
     @property
     def checksum(self) -> str | None:
         """Of the drawing."""
-        return self.drawing and _checksum(self.drawing, self.drawing.stat().st_mtime_ns)
+        return _checksum(self.drawing, self.drawing.stat().st_mtime_ns) if self.drawing else None
 
     def changed(self, changes: Mapping[str, Any]) -> Cell:
         """The very `cell`, if the changes leave all as it is."""

@@ -100,7 +100,9 @@ class RegionSection(ContourSection):
 
         if self.cell:
             return PartRegion(self.contour(given_in), cells.changed(self.cell))
-        return PartRegion(self.contour(given_in), self.material and self.material.tensor(cells.plane))
+        return PartRegion(
+            self.contour(given_in), self.material.tensor(cells.plane) if self.material else None
+        )
 
 
 def _within_the_cell(key: object) -> object:

@@ -1,6 +1,7 @@
 """config/README.md, generated from the model: `rmm keys > config/README.md`."""
 
 from collections.abc import Iterator
+from types import GenericAlias
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -47,7 +48,8 @@ def _rows(section: type[Section], prefix: str) -> Iterator[str]:
         inner = [part for part in parts if isinstance(part, type) and issubclass(part, Section)]
         # Fillings repeat the keys of the matrix.
         if inner and name not in ("material", "phases"):
-            yield from _rows(inner[0], key + ("[]." if list[inner[0]] in parts else "."))
+            is_listed = GenericAlias(list, inner[0]) in parts
+            yield from _rows(inner[0], key + ("[]." if is_listed else "."))
 
 
 def _parts(annotation: Any) -> Iterator[Any]:
