@@ -166,6 +166,10 @@ class Part:
             )
         return pieces[0]
 
+    def cell_count(self, stagger: bool = False) -> float:
+        """A trimmed cell counts by the share that is left of it."""
+        return self.region().area if self.trim else self.footprint(stagger).cells
+
     def stretches(self, stagger: bool = False) -> list[list[Piece]]:
         """For each grip and then each force, the pieces of the domain's boundary on which it acts.
 

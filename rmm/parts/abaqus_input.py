@@ -29,14 +29,23 @@ class ElementSet(NamedTuple):
     elements: Indices
     tensor: Array
     meaning: str
+    density: float = np.nan
+
+
+class RigidPin(NamedTuple):
+    """The `rim` nodes follow the node `centre`, and turn about it by the first unknown of the node `turn`."""
+
+    rim: Indices
+    centre: int
+    turn: int
 
 
 @dataclass(frozen=True, eq=False)
 class Deck:
-    """In SI, and 1 m thick. Names of sets are the deck's own; any other text goes into the `notes`.
+    """In SI. Names of sets are the deck's own; any other text goes into the `notes`.
 
     `elements` list their corners anticlockwise and then the middles of their sides.
-    `displacements` are prescribed on the node sets of their names, and `forces` (node, xy) act on the nodes.
+    `displacements` are prescribed on the node sets of their names, and `forces` (node, xy) are per thickness.
     With the `plane` state known to be strain, isotropic solids get E and ν, and so their σ33.
     """
 
@@ -47,19 +56,22 @@ class Deck:
     node_sets: Mapping[str, Indices]
     displacements: Mapping[str, tuple[float | None, float | None]]
     forces: Array
+    pins: Sequence[RigidPin]
+    gravity: tuple[float, float]
+    thickness: float
     plane: Plane | None
 
 
 def abaqus_input(deck: Deck) -> str:
     text = io.StringIO()
-    for section in (_heading, _mesh, _materials, _step):
+    for section in (_heading, _mesh, _pins, _materials, _step):
         text.writelines(f"{line}\n" for line in section(deck))
     return text.getvalue()
 
 
 def _heading(deck: Deck) -> Iterator[str]:
     yield "*HEADING"
-    yield "A part from rmm, in m, N and Pa, and 1 m thick"
+    yield f"A part from rmm, in m, N and Pa, and {deck.thickness:g} m thick"
     for note in deck.notes:
         yield from _comment(note)
 
@@ -76,6 +88,16 @@ def _mesh(deck: Deck) -> Iterator[str]:
         yield from _members(members)
 
 
+def _pins(deck: Deck) -> Iterator[str]:
+    """CalculiX has no rigid bodies of plane elements, so each node gets its two equations."""
+    for rim, centre, turn in deck.pins:
+        yield "*EQUATION"
+        for node, (x, y) in zip(rim, deck.nodes[rim] - deck.nodes[centre], strict=True):
+            for direction, lever in ((1, y), (2, -x)):
+                yield "3"
+                yield f"{node + 1}, {direction}, 1., {centre + 1}, {direction}, -1., {turn + 1}, 1, {_reals([lever])}"
+
+
 def _materials(deck: Deck) -> Iterator[str]:
     # Abaqus wants axes for any anisotropic material, even the global ones.
     yield "*ORIENTATION, NAME=AXES"
@@ -86,8 +108,10 @@ def _materials(deck: Deck) -> Iterator[str]:
         yield from _members(material.elements)
         yield f"*MATERIAL, NAME={name}"
         yield from _elastic(material.tensor, deck.plane)
+        if material.density > 0:
+            yield from ("*DENSITY", _reals([material.density]))
         yield f"*SOLID SECTION, ELSET={name}, MATERIAL={name}, ORIENTATION=AXES"
-        yield "1."
+        yield _reals([deck.thickness])
 
 
 def _elastic(tensor: Array, plane: Plane | None) -> Iterator[str]:
@@ -110,7 +134,10 @@ def _step(deck: Deck) -> Iterator[str]:
     if deck.forces.any():
         yield "*CLOAD"
         for node, component in np.argwhere(deck.forces):
-            yield f"{node + 1}, {component + 1}, {_reals([deck.forces[node, component]])}"
+            yield f"{node + 1}, {component + 1}, {_reals([deck.thickness * deck.forces[node, component]])}"
+    if strength := float(np.hypot(*deck.gravity)):
+        yield "*DLOAD"
+        yield f"ALL_ELEMENTS, GRAV, {_reals([strength, *np.divide(deck.gravity, strength), 0])}"
     for name in deck.displacements:
         yield from (f"*NODE PRINT, NSET={name}, TOTALS=YES", "RF")
     yield from ("*EL PRINT, ELSET=ALL_ELEMENTS, TOTALS=YES", "ELSE")

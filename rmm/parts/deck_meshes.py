@@ -16,6 +16,7 @@ from rmm.geometry.zones import boundary_zones
 from rmm.parts.abaqus_input import ElementSet
 from rmm.resolved.lattice import Lattice
 from rmm.resolved.parts import lay_out
+from rmm.resolved.real_parts import MeshedPart
 from rmm.tensors import Array, Indices, Mask
 
 #: A deck of this many elements has about 80 MB.
@@ -58,6 +59,20 @@ def resolved_mesh(lattice: Lattice, part: Part) -> DeckMesh:
     nodes, elements = _welded(np.vstack(points), np.concatenate(on_rim), np.vstack(triangles))
     materials = _phase_sets(np.concatenate(phases), lattice.mesh.tensors)
     return DeckMesh(nodes, _anticlockwise(nodes, elements), materials)
+
+
+def whole_mesh(meshed: MeshedPart) -> tuple[MeshedPart, DeckMesh]:
+    """The part on one conforming mesh, as fine as its tiles."""
+    _check_count(meshed.mosaic.triangle_count())
+    whole = meshed.as_one_mesh()
+    mesh, filling = whole.mosaic.tiles[0].mesh, whole.filling
+    materials = {
+        solid.name: ElementSet(members, solid.material, "", filling.densities[phase])
+        for phase, solid in enumerate(filling.solids)
+        if len(members := np.flatnonzero(mesh.phases == phase))
+    }
+    nodes = whole.mosaic.origins[0] + mesh.points
+    return whole, DeckMesh(nodes, _anticlockwise(nodes, mesh.triangles), materials)
 
 
 def continuum_mesh(part: Part, material: ZonedMaterial, width: float, stagger: bool) -> DeckMesh:

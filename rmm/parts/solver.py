@@ -32,6 +32,7 @@ from rmm.tensors.symmetry import symmetrised
 
 # In cell heights. A mean over more is no stress of a cell's solid any more.
 _RADII = 1e-3, 2.0
+ONLY_PLAIN = "the model is defined only for whole cells of one kind under grips and even tractions"
 
 
 class NotDefined(InputError):
@@ -73,10 +74,7 @@ class PartSolver:
         """Empty if every model can solve it."""
         if not (extras := self._simplified(part).extras()):
             return ""
-        return (
-            "the model is defined only for whole cells of one kind under grips and even tractions, "
-            f"but the part has {', '.join(extras)}"
-        )
+        return f"{ONLY_PLAIN}, but the part has {', '.join(extras)}"
 
     def resolved(
         self, part: Part, fields: bool = False, plane: Plane | None = None, radius: float | None = None
@@ -117,9 +115,9 @@ class PartSolver:
         return meshed_solution(*self._settled(part, continuum_mesher, cells), fields, cells.error)
 
     def meshed(self, part: Part, homogenised: bool) -> MeshedPart:
-        """The whole mesh on which the resolved or the classical part meets the tolerance."""
+        """The mesh on which the resolved or the classical part meets the tolerance."""
         if not homogenised:
-            return self._settled(part, WholeMesher)[0].meshed
+            return self._settled(part, TileMesher)[0].meshed
         cells = Homogenizer(self.cell, self.meshes.fine, self.C_macro, self.tolerance, self._generator)
         return self._settled(part, continuum_mesher, cells)[0].meshed
 

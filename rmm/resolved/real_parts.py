@@ -26,12 +26,18 @@ class MeshedPart:
 
     def __init__(self, mesher: PartMesher, size: float, generator: MeshGenerator) -> None:
         self.filling = filling = mesher.filling
+        self._mesher, self._size, self._generator = mesher, size, generator
         mosaic = mesher.mesh(size, quick_generator(generator))
         self.met = list(contacts(mosaic, filling.stretches, mesher.unit))
         self.mosaic, self.crumbs = main_body(mosaic, filling.part, self.met)
         if self.crumbs:
             self.met = list(contacts(self.mosaic, filling.stretches, mesher.unit))
         self.conditions = Conditions(filling, self.mosaic, self.met)
+
+    def as_one_mesh(self) -> "MeshedPart":
+        if isinstance(self._mesher, WholeMesher):
+            return self
+        return MeshedPart(WholeMesher(self.filling), self._size, self._generator)
 
 
 class SolvedPart:
