@@ -47,7 +47,7 @@ def test_summary_quotes_the_last_stage_in_the_typed_units(sweep):
 def test_page_plots_material_and_parts_and_folds_long_tables(sweep, tmp_path):
     draw_sweep(sweep, tmp_path, dpi=40, font_size=9, threads=2)
     page = Report(tmp_path / "sweep" / "report.html")
-    assert page.figures == ["material", "parts"]
+    assert page.figures == ["parts", "material"]
     assert page.page.count("<details>") == 2
     assert f"{FORCE} [N/mm]" in page.text
     assert "−20 0.7 7.0 7.0" in page.text

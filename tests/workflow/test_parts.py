@@ -8,10 +8,13 @@ import yaml
 from numpy.testing import assert_allclose
 
 import rmm
+from calculix import calculix_energy
 from references import PARTS
 from rmm.continuum.parts import solve_continuum
 from rmm.identification.programme import JUDGES
-from rmm_workflow.report.parts import each_part, part_findings, part_tables, part_warnings
+from rmm.labels import CONTINUA
+from rmm_workflow.report.part_tables import part_tables
+from rmm_workflow.report.parts import each_part, part_findings, part_warnings
 from rmm_workflow.scripts.compare_parts import compare_parts
 from rmm_workflow.scripts.solve_part import solve_part
 from rmm_workflow.storage import store
@@ -27,6 +30,7 @@ HOOK = {
     "scales": [1, 2],
     "grips": [{"from": [0, 3], "to": [1, 3], "u": [0, 0]}],
     "forces": [{"from": [3, 1], "to": [4, 1], "force": [0, "-1 N/mm"]}],
+    "export": True,
 }
 OWN_PARTS = {"my hook/1": HOOK, "punch": PARTS["parts"]["punch"] | {"scales": [2]}}
 #: At scale 1 its grip lies within the hole of the cell of `holed`; at half the size it reaches the solid.
@@ -46,12 +50,13 @@ TARGET = "results/small/parts.nc"
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("parts")
     (folder / "lab.csv").write_text("load,n,ratio\nMy Hook/1,2,1.07\nlap_shear,2,1.08\n")
-    snakemake(folder, TARGET, study=STUDY)
+    snakemake(folder, TARGET, "results/small/export", study=STUDY)
     return folder
 
 
-def test_each_part_is_solved_three_ways_with_the_stored_material(folder):
+def test_each_part_is_solved_by_every_model_with_the_stored_material(folder):
     parts, material = result(folder, "parts"), result(folder, "material")
+    assert list(parts.model) == ["resolved", *CONTINUA]
     punch, expected = parts.sel(part="punch", scale=2), PARTS["energy_J_per_m"]["punch"]
     assert_allclose(punch.energy[:2], [expected["resolved"][1], expected["classical"][1]], rtol=0.01)
     stored = rmm.Material(
@@ -84,6 +89,22 @@ def test_fields_cover_each_part(folder):
     assert peak == pytest.approx(float(parts.peak_stress.sel(part="punch", scale=2)), rel=1e-5)
 
 
+def test_each_scale_of_a_part_that_asks_for_it_has_three_decks(folder):
+    decks = sorted((folder / "results/small/export").iterdir())
+    models = ["classical", "resolved", "zoned_classical"]
+    assert [deck.name for deck in decks] == [f"my_hook_1_{k}_{model}.inp" for k in (1, 2) for model in models]
+    assert ["ZONE_1" in deck.read_text() for deck in decks] == [False, False, True] * 2
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
+@pytest.mark.parametrize("model", ["resolved", "classical", "zoned_classical"])
+def test_calculix_finds_the_stored_energy(folder, model, tmp_path):
+    deck = (folder / f"results/small/export/my_hook_1_2_{model}.inp").read_text()
+    own = result(folder, "parts").sel(part="my hook/1", scale=2, model=model)
+    assert calculix_energy(deck, tmp_path) == pytest.approx(float(own.energy), abs=float(own.energy_error))
+
+
 def test_rows_that_name_parts_enter_the_material(folder):
     material = result(folder, "material")
     assert list(material.measured_test) == ["my hook/1", "lap_shear"]
@@ -110,7 +131,7 @@ def compared(cell, parts, folder):
     resolved = [
         solve_part(*cell, part, k, "strain", 0.05, HOLED) for part in parts.values() for k in part["scales"]
     ]
-    material = xr.Dataset({"mu_c": 0.0, "status": "not needed"})
+    material = xr.Dataset(coords={"model": ["classical"]})
     store.save(
         compare_parts(*cell, material, resolved, parts, 0.05, HOLED, "strain"), folder / "parts.nc", {}
     )
@@ -125,7 +146,7 @@ def test_a_bad_part_or_scale_costs_only_itself(holed, tmp_path):
         "parts.mixed at scale 1",
     ]
     assert store.warnings_of(parts) == failures
-    assert parts.energy.notnull().sum("model").values.tolist() == [[0, 0], [3, 0]]
+    assert parts.energy.notnull().sum("model").values.tolist() == [[0, 0], [2, 0]]
     assert [has_fields(parts, index) for index in (0, 1)] == [False, True]
     bad, mixed = (" ".join(part_findings(part)) for part in each_part(parts).values())
     assert bad.startswith("No result at scale 1: grip 1 lies on a void only")
@@ -175,13 +196,16 @@ def test_a_sweep_can_stop_at_the_material(tmp_path):
     assert list(result(tmp_path, "sweep").material_verdict.values) == ["not needed", "no better"]
 
 
-def test_without_a_material_the_other_two_models_are_kept(folder, tmp_path):
-    failed = result(folder, "material").assign(mu_c=np.nan, status="the fit did not converge")
+def test_without_one_material_the_other_models_are_kept(folder, tmp_path):
+    failed = result(folder, "material").assign(mu_c=np.nan)
+    failed["model_status"] = failed.model_status.where(
+        failed.model != "micromorphic", "the fit did not converge"
+    )
     inputs = result(folder, "mesh"), result(folder, "macro"), failed, [result(folder, "cache/part_punch_2")]
     store.save(
         compare_parts(*inputs, {"punch": OWN_PARTS["punch"]}, 0.05, CELL, "strain"), tmp_path / "parts.nc", {}
     )
     parts = store.load(tmp_path / "parts.nc").squeeze(["part", "scale"])
-    assert list(parts.energy.notnull()) == [True, True, False]
+    assert list(parts.energy.notnull()) == [True, True, False, True, True]
     assert parts.reason[2] == "no material was identified: the fit did not converge"
     assert (parts.sizes["micromorphic_element"], parts.sizes["force"]) == (0, 0)

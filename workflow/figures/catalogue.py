@@ -10,7 +10,7 @@ from rmm_workflow.report.display import file_stems
 from rmm_workflow.report.laws import has_cuts
 from rmm_workflow.report.material import unseen_tests
 from rmm_workflow.report.measured import measured_rows
-from rmm_workflow.storage.part_fields import has_fields
+from rmm_workflow.storage.part_fields import CLOSEUP, has_fields
 from rmm_workflow.storage.results import Results
 
 #: Those that every study gets. The slow ones come first, so that parallel workers finish together.
@@ -50,6 +50,8 @@ def figures_of(results: Results) -> dict[str, Callable[[Results], Figure]]:
         for index, stem in enumerate(file_stems(solved.part.values)):
             if has_fields(solved, index):
                 found[f"part_{stem}"] = partial(parts.part, index=index)
+            if has_fields(solved, index, [CLOSEUP]):
+                found[f"closeup_{stem}"] = partial(parts.closeup, index=index)
     if (law := results.get("size_law")) is not None:
         found["strips"] = size_law.strips
         if has_cuts(law):

@@ -56,7 +56,6 @@ ENDS = {
     "none": "no end coupled",
 }
 
-MODELS = {"resolved": "resolved", "classical": "classical", "micromorphic": "relaxed micromorphic"}
 # Without a date, the same results give the same file.
 _SAVING: dict[str, Any] = {
     "pdf": {"metadata": {"CreationDate": None}},

@@ -18,7 +18,7 @@ from rmm_workflow.figures.style import (
     series,
     shared_legend,
 )
-from rmm_workflow.report.sweep import Key, SweptQuantity
+from rmm_workflow.report.sweep import Key, SweptQuantity, leading_keys
 from rmm_workflow.report.symbols import literal, mathtext
 
 _MOST_LABELS = 12
@@ -26,7 +26,7 @@ _MOST_LABELS = 12
 
 def sweep_figure(keys: list[Key], quantity: SweptQuantity) -> Figure:
     """The first key that varies runs along x; the others make the lines."""
-    along, *others = [key for key in keys if key.values.nunique() > 1] or keys[:1]
+    along, *others = leading_keys(keys)
     x = along.values if along.is_number else pd.Series(pd.factorize(along.values)[0])
     groups = [own for _, own in x.groupby([key.values for key in others], sort=False)] if others else [x]
     lines = [own.sort_values().index for own in groups]

@@ -34,9 +34,9 @@ def shown(value: Any, unit: Unit, error: Any = 0.0, digits: int = 4) -> str:
     return f"{number(float(value) / unit.size, float(error) / unit.size, digits)} {unit.symbol}"
 
 
-def listed(values: Iterable[object]) -> str:
+def listed(values: Iterable[object], word: str = "and") -> str:
     *first, last = map(str, values)
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def file_stems(names: Iterable[str]) -> list[str]:

@@ -5,7 +5,7 @@ from rmm_workflow.report.digits import percent
 from rmm_workflow.report.display import length_unit, short_lines, shown
 from rmm_workflow.report.laws import bending_law
 from rmm_workflow.report.parameters import CURVATURE, parameter_sets
-from rmm_workflow.report.parts import each_part, part_errors
+from rmm_workflow.report.parts import part_answers
 from rmm_workflow.report.verdict import verdict
 from rmm_workflow.storage.results import Results
 
@@ -14,12 +14,7 @@ def summary(results: Results) -> str:
     lines = [str(statement) for statement in verdict(results)]
     if (law := results.get("size_law")) is not None:
         lines[1:1] = bending_law(law)
-    if (parts := results.get("parts")) is not None:
-        lines += [
-            f"Part {part.part.item()} at scale {float(part.field_scale):g}: {errors}."
-            for part in each_part(parts).values()
-            if (errors := part_errors(part))
-        ]
+    lines[:0] = map(" ".join, part_answers(results.get("parts")))
     lines += cautions(results)
     if sets := {name: own for name, own in parameter_sets(results).items() if own["status"] == "ok"}:
         lines.append(

@@ -1,6 +1,6 @@
 """A sweep as one flat table, and in the units that its user typed."""
 
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ import xarray as xr
 
 from rmm.identification.quantities import ENTRIES
 from rmm_workflow.report.digits import exact
-from rmm_workflow.report.display import Unit, length_unit, metric_unit, modulus_unit
+from rmm_workflow.report.display import Unit, length_unit, modulus_unit
+from rmm_workflow.report.sweep_parts import part_quantities
 from rmm_workflow.storage.sweeps import swept_keys
 from rmm_workflow.study.key_units import in_si
 
@@ -75,6 +76,13 @@ def keys_of(sweep: xr.Dataset) -> list[Key]:
     return keys
 
 
+def leading_keys(keys: list[Key]) -> list[Key]:
+    """Those that vary, without those that only follow the first, as two corners of one side do."""
+    first, *others = [key for key in keys if key.values.nunique() > 1] or keys[:1]
+    moves_alone = [key.values.groupby(first.values).nunique().max() > 1 for key in others]
+    return [first, *compress(others, moves_alone)]
+
+
 def quantities_of(sweep: xr.Dataset) -> dict[str, SweptQuantity]:
     """The main results that this sweep holds, by the name of their figure."""
 
@@ -87,6 +95,9 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, SweptQuantity]:
         return values, np.full_like(values, 0.1)
 
     found = {}
+    for name, label, caption, columns in part_quantities(sweep) if "part_energy" in sweep else ():
+        at_points = {title: (_at_points(sweep, v), _at_points(sweep, e)) for title, (v, e) in columns.items()}
+        found[name] = SweptQuantity(label, caption, at_points)
     if "C_macro" in sweep:
         unit = modulus_unit(float(sweep.C_macro.max()))
         entries = {name: column("C_macro", unit.size, i=i, j=j) for name, (i, j) in list(ENTRIES.items())[:4]}
@@ -126,18 +137,6 @@ def quantities_of(sweep: xr.Dataset) -> dict[str, SweptQuantity]:
         errors = {model: percentages("material_rms", model=model) for model in sweep.model.values}
         caption = "The rms error of each continuum's energy on the parts that the material's fit never saw."
         found["material"] = SweptQuantity("error [%]", caption, errors)
-    if "part_energy" in sweep:
-        unit, resolved = metric_unit(float(sweep.part_energy.max()), "J/m"), sweep.sel(part_model="resolved")
-        energies = {
-            f"{part}, scale {scale:g}": column(
-                "part_energy", unit.size, part=part, scale=scale, part_model="resolved"
-            )
-            for part, scale in product(sweep.part.values, sweep.scale.values)
-            if resolved.part_energy.sel(part=part, scale=scale).notnull().any()
-        }
-        found["parts"] = SweptQuantity(
-            f"energy [{unit.symbol}]", "The resolved parts' stored energy.", energies
-        )
     return {name: quantity for name, quantity in found.items() if quantity.columns}
 
 

@@ -10,18 +10,23 @@ from rmm_workflow.report.digits import number
 from rmm_workflow.report.display import listed, short_lines
 from rmm_workflow.report.formats import Table
 from rmm_workflow.report.rendering import render
-from rmm_workflow.report.sweep import Key, SweptQuantity, keys_of, quantities_of
+from rmm_workflow.report.sweep import Key, SweptQuantity, keys_of, leading_keys, quantities_of
 
 _MOST_ROWS = 60
 _MOST_PRINTED = 5
 #: The results to quote, from the last stage back: which of each one's columns, and what to call it.
-_TELLING = {
-    "parts": (0, "The energy of {},"),
-    "material": (1, "The relaxed micromorphic material's error"),
-    "size_effect": (0, "D/D_macro at {}"),
-    "size_law_x": (2, "The coefficient of 1/n² in bending"),
-    "C_macro": (0, "{}"),
-}
+_TELLING = [
+    {
+        "part_stiffness": (0, "The stiffness of {},"),
+        "part_mass": (0, "The mass of {},"),
+        "part_stress": (0, "The averaged stress of {},"),
+    },
+    {"parts": (0, "The energy of {},")},
+    {"material": (1, "The relaxed micromorphic material's error")},
+    {"size_effect": (0, "D/D_macro at {}")},
+    {"size_law_x": (2, "The coefficient of 1/n² in bending")},
+    {"C_macro": (0, "{}")},
+]
 
 
 def sweep_page(sweep: xr.Dataset, name: str, figures: Path) -> str:
@@ -71,25 +76,34 @@ def _remarks(sweep: xr.Dataset, keys: list[Key], name: str) -> list[str]:
 
 
 def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, SweptQuantity]) -> list[str]:
-    """The trend of the size effect, and the range of the most telling result."""
+    """The trend of the size effect, and the range of the most telling results."""
     found = []
     if "small_specimens" in sweep:
         effects = pd.Series(sweep.small_specimens.sel(law="bending", direction="x").values.ravel())
         counts = effects[effects != ""].replace("none", "as predicted").value_counts()
         shares = listed(f"{effect} at {count}" for effect, count in counts.items())
         found.append(f"In bending along x, small specimens are {shares} of the points.")
-    for name in filter(quantities.__contains__, _TELLING):
-        place, subject = _TELLING[name]
-        title, columns = list(quantities[name].columns.items())[place]
-        values, errors = map(pd.Series, columns)
-        if values.nunique() > 1:
-            unit = quantities[name].label.partition(" [")[2].removesuffix("]")
-            low, high = (
-                f"{number(values[at], errors[at], 3)} {unit}".strip() + f" (at {_point(keys, int(at))})"
-                for at in (values.idxmin(), values.idxmax())
-            )
-            return [*found, f"{subject.format(title)} runs from {low} to {high}."]
+    for stage in _TELLING:
+        ranges = [
+            _range(leading_keys(keys), quantities[name], *stage[name]) for name in stage if name in quantities
+        ]
+        if any(ranges):
+            return [*found, *filter(None, ranges)]
     return found
+
+
+def _range(keys: list[Key], quantity: SweptQuantity, place: int, subject: str) -> str:
+    """Empty for a column that does not vary."""
+    title, columns = list(quantity.columns.items())[place]
+    values, errors = map(pd.Series, columns)
+    if values.nunique() < 2:
+        return ""
+    unit = quantity.label.partition(" [")[2].removesuffix("]")
+    low, high = (
+        f"{number(values[at], errors[at], 3)} {unit}".strip() + f" (at {_point(keys, int(at))})"
+        for at in (values.idxmin(), values.idxmax())
+    )
+    return f"{subject.format(title)} runs from {low} to {high}."
 
 
 def _table(keys: list[Key], quantity: SweptQuantity) -> Table:

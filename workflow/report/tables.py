@@ -7,7 +7,7 @@ from rmm_workflow.report.formats import Table
 from rmm_workflow.report.laws import law_tables
 from rmm_workflow.report.material import material_tables
 from rmm_workflow.report.measured import measured_rows, measurements_table
-from rmm_workflow.report.parts import part_tables
+from rmm_workflow.report.part_tables import part_tables
 from rmm_workflow.report.specimens import specimens_table
 from rmm_workflow.storage.results import Results
 

@@ -5,6 +5,7 @@ if any(part.export for part in PLAN.study.parts.values()):
         input:
             mesh=PLAN.path("mesh.nc"),
             macro=PLAN.path("macro.nc"),
+            material=PLAN.path("material.nc"),
             due=PLAN.trigger("export_decks"),
         output:
             update(PLAN.listing("export")),
@@ -16,7 +17,7 @@ if any(part.export for part in PLAN.study.parts.values()):
             mem_mb=PLAN.memory_mb,
             runtime=PLAN.minutes,
         params:
-            settings=PLAN.settings("parts", "plane", "tolerance", "cell", "drawing"),
+            settings=PLAN.settings("parts", "plane", "tolerance", "cell", "drawing", "mesh_generator"),
             python=PLAN.python,
             job=PLAN.job_file,
         shell:

@@ -50,7 +50,7 @@ if PLAN.study.parts:
             mem_mb=PLAN.memory_mb,
             runtime=PLAN.minutes,
         params:
-            settings=PLAN.settings("part", "plane", "tolerance", "cell", "drawing"),
+            settings=PLAN.settings("part", "plane", "tolerance", "cell", "drawing", "mesh_generator"),
             python=PLAN.python,
             job=PLAN.job_file,
         shell:
@@ -74,7 +74,7 @@ if PLAN.study.parts:
             mem_mb=PLAN.memory_mb,
             runtime=PLAN.minutes,
         params:
-            settings=PLAN.settings("parts", "tolerance", "cell", "plane", "drawing"),
+            settings=PLAN.settings("parts", "tolerance", "cell", "plane", "drawing", "mesh_generator"),
             python=PLAN.python,
             job=PLAN.job_file,
         shell:

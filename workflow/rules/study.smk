@@ -16,6 +16,7 @@ include: "calibration.smk"
 include: "validation.smk"
 include: "identification.smk"
 include: "parts.smk"
+include: "export.smk"
 include: "report.smk"
 
 

@@ -1,41 +1,43 @@
 """parts.nc: the user's parts as continua, beside the resolved ones."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rmm.continuum.material import Material, classical_material
 from rmm.errors import RmmError
 from rmm.geometry.part import Part
 from rmm.labels import Plane
-from rmm.parts.solver import PartSolver
-from rmm_workflow.storage.parts import (
-    ANSWERS,
-    answer_variables,
-    field_variables,
-    joined_fields,
-    no_answers,
-    part_solver,
-)
+from rmm.meshing.generators import MeshGenerator
+from rmm.parts.solver import ONLY_PLAIN, PartSolver
+from rmm_workflow.storage.materials import model_status, stored_materials
+from rmm_workflow.storage.part_fields import CLOSEUP, field_variables, joined_fields, without_fields
+from rmm_workflow.storage.parts import ANSWERS, FLAGS, answers, no_answers, part_solver
 from rmm_workflow.storage.variables import accuracy_warnings, dataset, labels, variable
 from rmm_workflow.study.cell_family import CellFamily
 from rmm_workflow.study.part_warnings import outline_warning, part_label
 from rmm_workflow.study.parts import build_parts
 
-_MODELS = ["resolved", "classical", "micromorphic"]
-_PADDING = {
-    "reason": "",
-    "deviation": "",
-    "peak_is_singular": False,
-    "peak_converges": False,
-    "by_cell": False,
-}
+_PADDING = {"reason": "", "deviation": ""} | dict.fromkeys(FLAGS, False)
 # A picture of more cells than this no longer shows the single cell.
 _CLEAR_CELLS = 150
+_IN_SWEEP = [
+    "energy",
+    "energy_error",
+    "misfit",
+    "stiffness",
+    "stiffness_error",
+    "mass",
+    "thickness",
+    "averaged_stress",
+    "averaged_stress_error",
+    "peak_stress",
+    "peak_is_singular",
+    "peak_converges",
+]
 
 
 def compare_parts(
@@ -48,30 +50,35 @@ def compare_parts(
     cell: dict[str, Any],
     plane: Plane,
     drawing: Path | None = None,
+    mesh_generator: MeshGenerator = "auto",
 ) -> xr.Dataset:
-    solver, stored = part_solver(mesh, macro, tolerance), iter(resolved)
-    tables, drawn, field_scales = [], [], []
-    for scaled in build_parts(parts, CellFamily(cell, plane, drawing)).values():
+    cells, stored = CellFamily(cell, plane, drawing), iter(resolved)
+    models = _Models(part_solver(mesh, macro, tolerance, cells.cell, mesh_generator), material, macro)
+    tables, drawn, field_scales, thicknesses = [], [], [], []
+    for scaled in build_parts(parts, cells).values():
         own = {scale: next(stored) for scale in scaled}
         shown = _shown_scale(own)
-        solved = {k: _models(solver, part, own[k], material, k == shown) for k, part in scaled.items()}
-        tables.append(_along("scale", [_side_by_side(models) for models in solved.values()], list(scaled)))
+        solved = {k: models.solve(part, own[k], fields=k == shown) for k, part in scaled.items()}
+        tables.append(_along("scale", {k: _side_by_side(each) for k, each in solved.items()}))
         drawn.append(solved[shown])
         field_scales.append(shown)
-    table = _along("part", tables, list(parts)).transpose("part", "model", "scale", ...)
+        thicknesses.append(scaled[shown].thickness or np.nan)
+    table = _along("part", dict(zip(parts, tables, strict=True))).transpose("part", "model", "scale", ...)
     misfit = table.energy / table.energy.sel(model="resolved", drop=True) - 1
     variables = {str(name): values.variable for name, values in table.items()} | {
         "misfit": variable(("part", "model", "scale"), misfit, "energy over the resolved one, − 1"),
         "field_scale": variable("part", field_scales, "the scale whose fields are stored"),
+        "thickness": variable("part", thicknesses, "out of the plane; NaN if the study gives none", "m"),
     }
-    for model, cases in zip(_MODELS, zip(*drawn, strict=True), strict=True):
-        variables |= joined_fields(model, cases)
+    for model in table.model.values:
+        variables |= joined_fields(model, [each[model] for each in drawn])
+    variables |= joined_fields(CLOSEUP, [each["resolved"] for each in drawn])
     failures = _by_case(table.reason.sel(model="resolved"), table.cells)
     return dataset(
         variables,
         failures + _by_case(table.deviation, table.cells) + _warnings(table, tolerance),
         part=labels("part", list(parts), "name of the part"),
-        model=labels("model", _MODELS, "how the part is solved"),
+        model=labels("model", table.model, "how the part is solved"),
         scale=variable("scale", table.scale, "enlargement of the part"),
         grip=variable("grip", table.grip, "number of the grip, from 1"),
         force=variable("force", table.force, "number of the force, from 1"),
@@ -80,8 +87,41 @@ def compare_parts(
 
 
 def in_sweep(parts: xr.Dataset) -> xr.Dataset:
-    names = ["energy", "energy_error", "misfit", "peak_stress", "peak_is_singular", "peak_converges"]
-    return parts[names].rename({name: f"part_{name}" for name in names} | {"model": "part_model"})
+    return parts[_IN_SWEEP].rename({name: f"part_{name}" for name in _IN_SWEEP} | {"model": "part_model"})
+
+
+class _Models:
+    """The continua of material.nc."""
+
+    def __init__(self, solver: PartSolver, material: xr.Dataset, macro: xr.Dataset) -> None:
+        self._solver, self._stored, self._materials = solver, material, stored_materials(material, macro)
+
+    def solve(self, part: Part, resolved: xr.Dataset, fields: bool) -> dict[str, xr.Dataset]:
+        """By model. A continuum would answer even for a part that its cells cannot carry."""
+        solver = self._solver
+        warning = outline_warning(part, solver.width, solver.edge, solver.stagger)
+        resolved = resolved.assign(deviation=labels((), warning, "how the cells differ from the outline"))
+        reason = resolved.reason.item()
+        found = {"resolved": resolved}
+        for model in self._materials:
+            if obstacle := reason or self._why_unknown(model):
+                found[model] = no_answers(part, obstacle)
+            else:
+                found[model] = self._continuum(part, model, fields)
+        return found
+
+    def _why_unknown(self, model: str) -> str:
+        is_known = self._materials[model] is not None
+        return "" if is_known else f"no material was identified: {model_status(self._stored, model)}"
+
+    def _continuum(self, part: Part, model: str, fields: bool) -> xr.Dataset:
+        material = self._materials[model]
+        assert material
+        try:
+            solution = self._solver.continuum(part, material, fields)
+        except RmmError as error:
+            return no_answers(part, str(error))
+        return answers(self._solver, part, solution).assign(field_variables(model, solution.fields))
 
 
 def _shown_scale(resolved: Mapping[float, xr.Dataset]) -> float:
@@ -89,55 +129,17 @@ def _shown_scale(resolved: Mapping[float, xr.Dataset]) -> float:
     return max((scale for scale in solved if resolved[scale].cells <= _CLEAR_CELLS), default=solved[0])
 
 
-def _models(
-    solver: PartSolver, part: Part, resolved: xr.Dataset, material: xr.Dataset, fields: bool
-) -> list[xr.Dataset]:
-    """One dataset for each model. A continuum would answer even for a part that its cells cannot carry."""
-    warning = outline_warning(part, solver.width, solver.edge, solver.stagger)
-    resolved = resolved.assign(deviation=labels((), warning, "how the cells differ from the outline"))
-    if reason := resolved.reason.item():
-        return [resolved, *(_unsolved(part, reason) for _ in _MODELS[1:])]
-    return [resolved, *_continua(solver, part, material, fields)]
-
-
-def _continua(solver: PartSolver, part: Part, material: xr.Dataset, fields: bool) -> list[xr.Dataset]:
-    classical = _solved("classical", solver, part, classical_material(solver.C_macro), fields)
-    if material.mu_c.isnull():
-        return [classical, _unsolved(part, f"no material was identified: {material.status.item()}")]
-    fitted = classical_material(solver.C_macro)
-    if material.status == "ok":
-        fitted = Material(
-            solver.C_macro, material.C_micro.values, material.curvature.values, float(material.mu_c)
-        )
-    return [classical, _solved("micromorphic", solver, part, fitted, fields)]
-
-
-def _solved(model: str, solver: PartSolver, part: Part, material: Material, fields: bool) -> xr.Dataset:
-    try:
-        solution = solver.continuum(part, material, fields)
-    except RmmError as error:
-        return _unsolved(part, str(error))
-    return xr.Dataset(
-        answer_variables(solution) | (field_variables(model, solution.fields) if solution.fields else {})
-    )
-
-
-def _unsolved(part: Part, reason: str) -> xr.Dataset:
-    return xr.Dataset(no_answers(part, reason))
-
-
-def _side_by_side(models: Sequence[xr.Dataset]) -> xr.Dataset:
+def _side_by_side(models: Mapping[str, xr.Dataset]) -> xr.Dataset:
     """The answers of the models, and what only the resolved one gives."""
-    resolved = models[0].drop_dims(["resolved_element", "i"], errors="ignore")
-    answers = [each[ANSWERS] for each in models]
+    resolved = without_fields(models["resolved"])
+    by_model = _along("model", {model: each[ANSWERS] for model, each in models.items()})
     numbers = {name: 1 + np.arange(resolved.sizes[name]) for name in ("grip", "force")}
-    return resolved.drop_vars(ANSWERS).merge(_along("model", answers, _MODELS)).assign_coords(numbers)
+    return resolved.drop_vars(ANSWERS).merge(by_model).assign_coords(numbers)
 
 
-def _along(dim: str, members: Sequence[xr.Dataset], names: Sequence[Any]) -> xr.Dataset:
-    return xr.concat(members, dim, data_vars="all", join="outer", fill_value=_PADDING).assign_coords(
-        {dim: names}
-    )
+def _along(dim: str, members: Mapping[Any, xr.Dataset]) -> xr.Dataset:
+    joined = xr.concat(list(members.values()), dim, data_vars="all", join="outer", fill_value=_PADDING)
+    return joined.assign_coords({dim: list(members)})
 
 
 def _by_case(texts: xr.DataArray, cells: xr.DataArray) -> list[str]:
@@ -159,6 +161,7 @@ def _warnings(table: xr.Dataset, tolerance: float) -> list[str]:
         warnings += accuracy_warnings(
             f"parts.{name} as a continuum", continua, tolerance, "fewer corners would allow a finer mesh"
         )
-        reasons = np.unique(own.reason.isel(scale=own.energy.sel(model="resolved").notnull().values))
+        is_expected = own.energy.sel(model="resolved").notnull() & ~own.reason.str.startswith(ONLY_PLAIN)
+        reasons = np.unique(own.reason.where(is_expected, ""))
         warnings += [f"parts.{name} has no continuum: {reason}" for reason in reasons if reason]
     return warnings

@@ -8,6 +8,8 @@ import xarray as xr
 from rmm.errors import RmmError
 from rmm.labels import Plane
 from rmm.memory import TooLarge
+from rmm.meshing.generators import MeshGenerator
+from rmm_workflow.storage.part_fields import CLOSEUP, field_variables
 from rmm_workflow.storage.parts import part_solver, solved_part, unsolved_part
 from rmm_workflow.study.cell_family import CellFamily
 from rmm_workflow.study.parts import PartSection
@@ -22,12 +24,16 @@ def solve_part(
     tolerance: float,
     cell: dict[str, Any],
     drawing: Path | None = None,
+    mesh_generator: MeshGenerator = "auto",
 ) -> xr.Dataset:
-    solver = part_solver(mesh, macro, tolerance)
-    shape = PartSection.model_validate(part).build(CellFamily(cell, plane, drawing), scale)
+    cells, section = CellFamily(cell, plane, drawing), PartSection.model_validate(part)
+    solver = part_solver(mesh, macro, tolerance, cells.cell, mesh_generator)
+    built = section.build(cells, scale)
     try:
-        return solved_part(shape, solver.stagger, solver.resolved(shape, fields=True, plane=plane))
+        pair = solver.resolved(built, fields=True, plane=plane, radius=section.radius(solver.edge))
     except RmmError as error:
         # A larger machine does not make this job due.
         again = " Then run with `--forcerun solve_part`." if isinstance(error, TooLarge) else ""
-        return unsolved_part(shape, solver.stagger, f"{error}{again}")
+        return unsolved_part(built, solver.stagger, f"{error}{again}")
+    fields = field_variables("resolved", pair.fine.fields) | field_variables(CLOSEUP, pair.fine.closeup)
+    return solved_part(solver, built, pair).assign(fields)

@@ -1,126 +1,123 @@
-"""Parts inside datasets: the cell that they are made of, their answers and their fields."""
-
-from collections.abc import Sequence
+"""Parts inside datasets: the cell that they are made of, and their answers."""
 
 import numpy as np
 import xarray as xr
 
-from rmm.continuum.fields import ContinuumFields
-from rmm.continuum.parts import PartSolution
+from rmm.continuum.part_problem import PartSolution
+from rmm.geometry.cell import Cell
 from rmm.geometry.part import Part
-from rmm.parts.solver import PartSolver, ResolvedPair
-from rmm.resolved.part_fields import PartFields
+from rmm.meshing.generators import MeshGenerator
+from rmm.parts.pairs import ResolvedPair
+from rmm.parts.solver import PartSolver
 from rmm.resolved.refinement import MeshPair
-from rmm.tensors import Array
-from rmm.tensors.von_mises import in_plane_von_mises
 from rmm_workflow.storage.meshes import unpack_pair
-from rmm_workflow.storage.variables import dataset, labels, variable
+from rmm_workflow.storage.variables import labels, variable
 
-ANSWERS = ["energy", "energy_error", "reaction", "displacement", "reason"]
+# By name: the dimensions, the meaning and the unit.
+_Meanings = dict[str, tuple[tuple[str, ...], str, str]]
+#: What every model gives, besides its `reason`.
+_ANSWERS: _Meanings = {
+    "energy": ((), "stored energy per thickness", "J/m"),
+    "energy_error": ((), "discretisation error of energy", "J/m"),
+    "stiffness": ((), "force over displacement, per thickness, where one load defines it", "N/m2"),
+    "stiffness_error": ((), "discretisation error of stiffness", "N/m2"),
+    "reaction": (("grip", "xy"), "force of the grip on the part", "N/m"),
+    "reaction_moment": (("grip",), "moment of the grip on the part, about its middle", "N m/m"),
+    "displacement": (("force", "xy"), "mean over the loaded stretch, or of the pin's centre", "m"),
+    "rotation": (("force",), "mean turn of the loaded stretch, or that of the pin", "rad"),
+}
+_RESOLVED: _Meanings = {
+    "mass": ((), "mass per thickness; NaN unless each solid has a density", "kg/m"),
+    "crumbs": ((), "loose pieces of solid that were left out", "1"),
+    "averaged_stress": ((), "highest mean of the von Mises stress over the solid within the radius", "Pa"),
+    "averaged_stress_error": ((), "discretisation error of averaged_stress", "Pa"),
+    "averaged_position": (("xy",), "where the averaged stress is highest", "m"),
+    "averaging_radius": ((), "radius of averaged_stress", "m"),
+    "peak_stress": ((), "largest von Mises stress of the resolved part", "Pa"),
+    "peak_stress_error": ((), "discretisation error of peak_stress", "Pa"),
+    "peak_position": (("xy",), "where the peak stress is", "m"),
+}
+FLAGS = {
+    "peak_is_singular": "whether it sits on a singular point and has no converged value",
+    "peak_converges": "whether both meshes show the same peak, at a regular point",
+    "by_cell": "whether the resolved fields hold one stress a cell",
+}
+ANSWERS = [*_ANSWERS, "reason"]
 
 
-def part_solver(mesh: xr.Dataset, macro: xr.Dataset, tolerance: float) -> PartSolver:
+def part_solver(
+    mesh: xr.Dataset,
+    macro: xr.Dataset,
+    tolerance: float,
+    cell: Cell | None = None,
+    generator: MeshGenerator = "auto",
+) -> PartSolver:
     meshes = MeshPair(*unpack_pair(mesh), float(macro.relative_error))
-    return PartSolver(meshes, float(macro.edge), tolerance, macro.C_macro.values)
+    return PartSolver(meshes, float(macro.edge), tolerance, macro.C_macro.values, cell, generator)
 
 
-def answer_variables(solution: ResolvedPair | PartSolution) -> dict[str, xr.Variable]:
-    """What every model gives."""
-    return _answers(solution.energy, solution.error, solution.reactions, solution.displacements, "")
+def answers(solver: PartSolver, part: Part, solution: ResolvedPair | PartSolution) -> xr.Dataset:
+    stiffness = part.on_cells(solver.width, solver.edge).stiffness(solution.energy)
+    values = {
+        "energy": solution.energy,
+        "energy_error": solution.error,
+        "stiffness": stiffness,
+        "stiffness_error": stiffness * solution.error / solution.energy if stiffness > 0 else np.nan,
+        "reaction": solution.reactions,
+        "reaction_moment": getattr(solution, "moments", np.nan),
+        "displacement": solution.displacements,
+        "rotation": getattr(solution, "rotations", np.nan),
+    }
+    return _answers(part, values, "")
 
 
-def no_answers(part: Part, reason: str) -> dict[str, xr.Variable]:
-    reactions, displacements = (np.full((len(each), 2), np.nan) for each in (part.grips, part.forces))
-    return _answers(np.nan, np.nan, reactions, displacements, reason)
+def no_answers(part: Part, reason: str) -> xr.Dataset:
+    return _answers(part, {}, reason)
 
 
-def solved_part(part: Part, stagger: bool, pair: ResolvedPair) -> xr.Dataset:
-    """A resolved part with its fields."""
-    fine, fields = pair.fine, pair.fine.fields
-    assert fields is not None
-    peak = _peak(
-        fine.peak_stress, pair.peak_error, fine.peak_position, fine.peak_is_singular, pair.peak_converges
-    )
-    return dataset(
-        answer_variables(pair)
-        | field_variables("resolved", fields)
-        | peak
-        | _cells(part, stagger, fields.by_cell)
-    )
+def solved_part(solver: PartSolver, part: Part, pair: ResolvedPair) -> xr.Dataset:
+    """A resolved part, solved with its fields."""
+    fine = pair.fine
+    assert fine.fields
+    values = {
+        "mass": pair.mass,
+        "crumbs": pair.crumbs,
+        "averaged_stress": pair.averaged.value,
+        "averaged_stress_error": pair.averaged_error,
+        "averaged_position": pair.averaged.position,
+        "averaging_radius": pair.averaged.radius,
+        "peak_stress": fine.peak_stress,
+        "peak_stress_error": pair.peak_error,
+        "peak_position": fine.peak_position,
+        "peak_is_singular": fine.peak_is_singular,
+        "peak_converges": pair.peak_converges,
+        "by_cell": fine.fields.by_cell,
+    }
+    return answers(solver, part, pair).assign(_resolved(part, solver.stagger, values))
 
 
 def unsolved_part(part: Part, stagger: bool, reason: str) -> xr.Dataset:
-    peak = _peak(np.nan, np.nan, (np.nan, np.nan), is_singular=False, converges=False)
-    return dataset(no_answers(part, reason) | peak | _cells(part, stagger, by_cell=False))
+    return no_answers(part, reason).assign(_resolved(part, stagger, {}))
 
 
-def _answers(
-    energy: float, error: float, reactions: Array, displacements: Array, reason: str
-) -> dict[str, xr.Variable]:
-    return {
-        "energy": variable((), energy, "stored energy per thickness", "J/m"),
-        "energy_error": variable((), error, "discretisation error of energy", "J/m"),
-        "reaction": variable(("grip", "xy"), reactions, "force of the grip on the part", "N/m"),
-        "displacement": variable(("force", "xy"), displacements, "mean over the loaded stretch", "m"),
-        "reason": labels((), reason, "why a model has no answer"),
-    }
-
-
-def _peak(
-    stress: float, error: float, position: tuple[float, float], is_singular: bool, converges: bool
-) -> dict[str, xr.Variable]:
-    return {
-        "peak_stress": variable((), stress, "largest von Mises stress of the resolved part", "Pa"),
-        "peak_stress_error": variable((), error, "discretisation error of peak_stress", "Pa"),
-        "peak_position": variable("xy", position, "where the peak stress is", "m"),
-        "peak_is_singular": variable(
-            (), is_singular, "whether it sits on a singular point and has no converged value"
-        ),
-        "peak_converges": variable(
-            (), converges, "whether both meshes show the same peak, at a regular point"
-        ),
-    }
-
-
-def _cells(part: Part, stagger: bool, by_cell: bool) -> dict[str, xr.Variable]:
-    return {
-        "cells": variable((), part.footprint(stagger).cells, "cells of the part"),
-        "by_cell": variable((), by_cell, "whether the resolved fields hold one stress a cell"),
-    }
-
-
-def field_variables(model: str, fields: PartFields | ContinuumFields) -> dict[str, xr.Variable]:
-    nodes = (f"{model}_element", f"{model}_node")
-    if isinstance(fields, PartFields):
-        von_mises, meaning = fields.von_mises, "von Mises stress"
-    else:
-        von_mises, meaning = in_plane_von_mises(fields.stress), "von Mises stress of the in-plane components"
-    return {
-        f"{model}_points": variable((*nodes, "xy"), fields.points, "position", "m"),
-        f"{model}_displacement": variable(
-            (*nodes, "xy"), np.float32(fields.displacement), "displacement", "m"
-        ),
-        f"{model}_stress": variable((*nodes, "i"), np.float32(fields.stress), "stress", "Pa"),
-        f"{model}_von_mises": variable(nodes, np.float32(von_mises), meaning, "Pa"),
-    }
-
-
-def joined_fields(model: str, parts: Sequence[xr.Dataset]) -> dict[str, xr.Variable]:
-    """One model's fields of all parts, end to end. A part that was not solved has no elements."""
-    element, nothing = f"{model}_element", field_variables(model, _no_fields(model))
-    counts = [part.sizes.get(element, 0) for part in parts]
-    owners = variable(
-        element, np.repeat(range(len(parts)), counts), "position of the element's part in `part`"
+def _answers(part: Part, values: dict[str, object], reason: str) -> xr.Dataset:
+    return xr.Dataset(
+        _labelled(_ANSWERS, part, values) | {"reason": labels((), reason, "why a model has no answer")}
     )
-    return {f"{model}_part": owners} | {
-        name: xr.Variable.concat([part.variables.get(name, empty) for part in parts], element)
-        for name, empty in nothing.items()
+
+
+def _resolved(part: Part, stagger: bool, values: dict[str, object]) -> dict[str, xr.Variable]:
+    flags = {name: variable((), values.get(name, False), meaning) for name, meaning in FLAGS.items()}
+    cells = variable((), part.cell_count(stagger), "cells of the part")
+    return _labelled(_RESOLVED, part, values) | flags | {"cells": cells}
+
+
+def _labelled(meanings: _Meanings, part: Part, values: dict[str, object]) -> dict[str, xr.Variable]:
+    """Those without a value are NaN."""
+    sizes = {"grip": len(part.grips), "force": len(part.forces), "xy": 2}
+    return {
+        name: variable(
+            dims, np.full([sizes[dim] for dim in dims], values.get(name, np.nan), float), *labelling
+        )
+        for name, (dims, *labelling) in meanings.items()
     }
-
-
-def _no_fields(model: str) -> PartFields | ContinuumFields:
-    nodes = 6 if model == "resolved" else 9
-    vectors, tensors = np.empty((0, nodes, 2)), np.empty((0, nodes, 3))
-    if model == "resolved":
-        return PartFields(vectors, np.empty(0, dtype=np.intp), vectors, tensors, np.empty((0, nodes)), False)
-    return ContinuumFields(vectors, vectors, tensors, tensors, vectors)

@@ -43,8 +43,7 @@ def _check_geometry(part: "Part", cells: CellFamily) -> None:
     from rmm.geometry.composition import Composition  # SciPy is slow to import
 
     stagger = cells.frame.stagger
-    count = part.region().area if part.trim else part.footprint(stagger).cells
-    if count > _MOST_CELLS:
+    if (count := part.cell_count(stagger)) > _MOST_CELLS:
         raise InputError(f"its {count:,.0f} cells are above the limit of {_MOST_CELLS:,}")
     part.stretches(stagger)
     if part.skin or part.regions or part.grading:
@@ -61,7 +60,7 @@ def _check_densities(section: PartSection, cells: CellFamily) -> None:
 def _solids(section: PartSection, cells: CellFamily) -> Iterator[tuple[str, Solid | None]]:
     """With their keys."""
     yield from ((f"cell.{key}", solid) for key, solid in cells.section.solids().items())
-    yield "skin.material", section.skin and section.skin.material
+    yield "skin.material", section.skin.material if section.skin else None
     for index, region in enumerate(section.regions or ()):
         yield f"regions[{index}].material", region.material
         if region.cell:

@@ -72,7 +72,7 @@ class PartSection(Section):
     )
     averaging_radius: Extent | None = Field(
         None,
-        description="Of the disc over whose solid the stress is averaged. A bare number counts cell heights.",
+        description="Over which the stress is averaged. A bare number counts cell heights; by default 0.05.",
     )
     export: Flag | None = Field(
         None, description="`true` writes decks for Abaqus and CalculiX; see docs/export.md."
@@ -102,12 +102,18 @@ class PartSection(Section):
             with led_by(f"regions[{index}]: "):
                 regions.append(region.build(given_in, cells))
         with led_by("skin: "):
-            skin = self.skin and self.skin.build(given_in, cells)
+            skin = self.skin.build(given_in, cells) if self.skin else None
         with led_by("grading: "):
-            grading = self.grading and self.grading.build(given_in, cells)
+            grading = self.grading.build(given_in, cells) if self.grading else None
         shape = self.shape(given_in.width, given_in.height)
         part = replace(shape, skin=skin, regions=regions, grading=grading).scaled(scale)
         return self._with_whole_walls(part, cells) if self.whole_walls else part
+
+    def radius(self, height: float) -> float | None:
+        """The `averaging_radius` in metres, for cells of this height."""
+        if self.averaging_radius is None:
+            return None
+        return height * PartUnits(height, height, None).length(self.averaging_radius)
 
     def _with_whole_walls(self, part: "Part", cells: CellFamily) -> "Part":
         from rmm.geometry.whole_walls import HALVED_WALLS, with_whole_walls  # SciPy is slow to import
