@@ -19,7 +19,7 @@ from rmm.linalg import factor_sparse, mirrored
 from rmm.tensors import Array, Indices, Mask
 
 # A seam's motion joins the coarse problem if free tiles yield to it so many times more than clamped ones.
-_SOFTER = 30
+_SOFTER = 10
 # In the preconditioner, springs of this share of its stiffness hold a tile that floats.
 _SPRING = 1e-11
 # The residual's energy, as a share of the solution's. Forces are then right to about its root.
@@ -81,8 +81,9 @@ class SeamSystem:
             coarse_counts[each.seams] = [len(balances[kind].constraints) for kind, _, _ in each.sides]
         self._coarse_numbers = [each.numbers(coarse_counts) for each in substructures]
         self._coarse_free = np.append(np.ones(coarse_counts.sum(), dtype=bool), free)
+        sharing = np.bincount(self._flat_numbers, minlength=len(self._free))[counts.sum() :]
         self._local, self._coarse_shapes, matrices = zip(
-            *(_split(each, balances) for each in substructures), strict=True
+            *(_split(each, balances, 1 / sharing[each.amplitudes]) for each in substructures), strict=True
         )
         self._solve_coarse = factor_sparse(
             self._coarse_matrix(matrices), "the joints between the part's cells"
@@ -152,17 +153,20 @@ def _balances(substructures: Sequence[Substructure]) -> dict[int, _Balance]:
     return balances
 
 
-def _split(tiles: Substructure, balances: dict[int, _Balance]) -> tuple[Array, Array, Array]:
-    """A tile's weighted compliance with its coarse unknowns held, their weighted shapes, and their stiffness."""
+def _split(tiles: Substructure, balances: dict[int, _Balance], shares: Array) -> tuple[Array, Array, Array]:
+    """A tile's weighted compliance with its coarse unknowns held, their weighted shapes, and their stiffness.
+
+    `shares` are its weights for its amplitudes, which many tiles have in common.
+    """
     amplitudes = np.eye(len(tiles.amplitudes))
     C = block_diag(*(balances[kind].constraints for kind, _, _ in tiles.sides), amplitudes)
-    D = block_diag(*(balances[kind].weights[which] for kind, which, _ in tiles.sides), amplitudes)
+    D = block_diag(*(balances[kind].weights[which] for kind, which, _ in tiles.sides), np.diag(shares))
     # Springs on the coarse unknowns change nothing where those are held, and keep the tile from floating.
     springs = np.append(np.ones(len(C) - len(amplitudes)), np.full(len(amplitudes), tiles.modulus))
     compliance = _inverse(tiles.held + C.T * springs @ C)
     yielded = compliance @ C.T
     shapes = yielded @ _inverse(C @ yielded)
-    return D @ (compliance - shapes @ yielded.T) @ D.T, D @ shapes, shapes.T @ tiles.held @ shapes
+    return D @ (compliance - shapes @ yielded.T) @ D.T, D @ shapes, shapes.T @ tiles.matrix @ shapes
 
 
 def _inverse(matrix: Array) -> Array:
