@@ -8,6 +8,7 @@ from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
 from rmm.errors import SolveError
+from rmm.memory import TooLarge
 from rmm.tensors import Array, Mask
 
 RESIDUAL_LIMIT = 1e-9
@@ -39,6 +40,8 @@ def factor_sparse(K: sparse.csr_array, what: str) -> Callable[[Array], Array]:
         )
     except RuntimeError as error:
         raise SolveError(f"{what} {_SINGULAR}") from error
+    except MemoryError as error:
+        raise TooLarge(f"{what}, with {K.shape[0]:,} unknowns, cannot be factored in this memory") from error
 
     def solve(loads: Array) -> Array:
         u = factor.solve(loads)

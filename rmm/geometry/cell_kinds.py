@@ -8,10 +8,14 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.geometry.cell import Cell
 from rmm.geometry.composition import Composition, require_same_frame
+from rmm.geometry.contents import contour_corners
 from rmm.geometry.footprint import CLOSE
 from rmm.geometry.part import Part
 from rmm.tensors import Array, Indices
 from rmm.tensors.planes import solid_key
+
+# About so many steps of a grading meet the default tolerance.
+_GRADED_CELLS = 60.0
 
 
 def cell_kinds(
@@ -43,6 +47,19 @@ def cell_key(cell: Cell) -> Hashable:
         (each.shape.outline().wkb, tuple(each.position), solid_key(each.material)) for each in cell.inclusions
     )
     return solid_key(cell.matrix), tuple(cell.offset), inclusions
+
+
+def unlike_tile_count(part: Part, stagger: bool) -> float:
+    """Roughly, without a mesh. Tiles repeat along level and upright borders, but not along the others."""
+    borders = [contour_corners(region.contour, part.aspect) for region in part.regions]
+    if part.trim or part.skin:
+        borders += [part.outline, *part.hole_corners()]
+    count = _GRADED_CELLS if part.grading else 1.0
+    for corners in borders:
+        steps = np.abs(np.roll(corners, 1, axis=0) - corners)
+        is_slanted = (steps > CLOSE).all(axis=1)
+        count += 1.3 * steps[is_slanted].sum() + 4 * np.count_nonzero(~is_slanted)
+    return min(count, part.region().area + part.region().length) * (2 if stagger else 1)
 
 
 def simplified(part: Part, cell: Cell | None, stagger: bool) -> Part:

@@ -46,3 +46,12 @@ def part_bytes(cell: CellSize, tiles: float, tolerance: float) -> float:
 
 def part_operations(cell: CellSize, tiles: float, tolerance: float) -> float:
     return 3000 * tiles * cell.triangles + 50 * cell.joint_unknowns(math.sqrt(tiles), tolerance) ** 3
+
+
+def mosaic_bytes(cell: CellSize, tiles: float, unlike_tiles: float) -> float:
+    """For a part that is not plain, on two meshes. Each of the `unlike_tiles` is meshed and condensed on its own."""
+    return unlike_tiles * (1e6 + 2500 * cell.triangles) + tiles * (30_000 + 300 * cell.edge_unknowns)
+
+
+def mosaic_operations(cell: CellSize, tiles: float, unlike_tiles: float) -> float:
+    return unlike_tiles * (3e8 + 3e5 * cell.triangles) + 1e7 * tiles

@@ -79,13 +79,13 @@ class Elements:
         return blocks.reshape(-1, 12, 12)
 
     def stiffness(self) -> sparse.csr_array:
-        return _assembled(self.matrices(), unknowns(self.mesh.triangles), 2 * len(self.mesh.points))
+        return assembled(self.matrices(), unknowns(self.mesh.triangles), 2 * len(self.mesh.points))
 
     def mass(self) -> sparse.csr_array:
         """∫ ρ·v·u dA"""
         rho = np.broadcast_to(self.mesh.triangle_densities()[:, None], self.weights.shape)
         local = _mass.elemental(self._basis, rho=rho).tolocal()
-        by_nodes = _assembled(local, self.mesh.triangles, len(self.mesh.points))
+        by_nodes = assembled(local, self.mesh.triangles, len(self.mesh.points))
         return sparse.kron(by_nodes, sparse.eye_array(2), format="csr")
 
     def strain_load(self, strain: Array) -> Array:
@@ -121,6 +121,6 @@ class Elements:
         return np.repeat(by_triangle[..., None], self.weights.shape[1], axis=-1)
 
 
-def _assembled(matrices: Array, indices: Indices, size: int) -> sparse.csr_array:
+def assembled(matrices: Array, indices: Indices, size: int) -> sparse.csr_array:
     rows, columns = np.broadcast_arrays(indices[:, :, None], indices[:, None, :])
     return sparse.csr_array((matrices.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))

@@ -1,8 +1,7 @@
 """A mosaic's displacements: of many tiles through their seams, or of one whole mesh by a plain sparse solve."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -10,13 +9,14 @@ from scipy.linalg import cho_factor, cho_solve
 
 from rmm.errors import SolveError
 from rmm.linalg import factor_sparse
+from rmm.memory import require_memory
 from rmm.meshing.mesh import Mesh, unknowns
 from rmm.meshing.mosaic import Mosaic, groups
 from rmm.meshing.tiles import Tile
 from rmm.resolved.balancing import SeamSystem, Substructure
 from rmm.resolved.condensation import condense_mesh
 from rmm.resolved.conditions import Attached, Conditions
-from rmm.resolved.elasticity import Elements
+from rmm.resolved.elasticity import Elements, assembled
 from rmm.resolved.stresses import SolvedTiles
 from rmm.tensors import Array, Indices
 
@@ -37,7 +37,8 @@ class MosaicSolution:
 
 def solve_whole(mosaic: Mosaic, conditions: Conditions) -> MosaicSolution:
     mesh, attached = mosaic.tiles[0].mesh, conditions.on[0]
-    K, weight = Elements(mesh).stiffness(), nodal_weight(mesh, conditions.gravity)
+    elements = Elements(mesh)
+    K, weight = elements.stiffness(), _nodal(mesh, _weights(elements, conditions.gravity))
     f = weight + attached.spread @ conditions.loads
     T = sparse.hstack(
         [sparse.eye_array(len(f), format="csc")[:, ~attached.held], attached.follow[:, conditions.free]]
@@ -56,6 +57,9 @@ def solve_whole(mosaic: Mosaic, conditions: Conditions) -> MosaicSolution:
 
 
 def solve_tiles(mosaic: Mosaic, conditions: Conditions) -> MosaicSolution:
+    require_memory(
+        _bytes_for(mosaic), f"the part's mesh of {mosaic.triangle_count():,} triangles", "a smaller part"
+    )
     if len(mosaic.kinds) == 1:
         return solve_whole(mosaic, conditions)
     # By (place, side): the number of the seam's kind and of the seam, or -1.
@@ -100,54 +104,64 @@ def solve_tiles(mosaic: Mosaic, conditions: Conditions) -> MosaicSolution:
     for patch in patches.values():
         members = [k for k, each in enumerate(tied) if each.patch is patch]
         origins = mosaic.origins[np.concatenate([tied[k].places for k in members])]
-        states = np.vstack([np.hstack([rims[k] for k in members]), np.ones(len(origins))])
-        tiles.append(
-            SolvedTiles(patch.tile.mesh, origins, patch.tile.size, patch.kept, states, patch.displacements)
-        )
+        tiles.append(solved := patch.solved(origins, np.hstack([rims[k] for k in members])))
         if conditions.gravity.any():
-            work += patch.weight @ patch.displacements(states.sum(axis=1, keepdims=True))[:, 0]
+            work += patch.weight @ solved.displacements(solved.states.sum(axis=1, keepdims=True))[:, 0]
     return MosaicSolution((system.forces(u) - loads)[sum(counts) :], motions, work, tiles)
 
 
-def nodal_weight(mesh: Mesh, gravity: Array) -> Array:
-    if not gravity.any():
-        return np.zeros(2 * len(mesh.points))
-    return np.bincount(unknowns(mesh.triangles).ravel(), _weights(Elements(mesh), gravity).ravel())
+def _bytes_for(mosaic: Mosaic) -> float:
+    """Measured peaks: for each triangle that is stored, and for each place with the nodes of its rim."""
+    rims = np.take([len(tile.rim) for tile in mosaic.tiles], mosaic.kinds)
+    return 8000 * sum(len(tile.mesh.triangles) for tile in mosaic.tiles) + float(np.sum(20_000 + 200 * rims))
 
 
 def _weights(elements: Elements, gravity: Array) -> Array:
     """By (triangle, unknown)."""
+    if not gravity.any():
+        return np.zeros((len(elements.weights), 12))
     densities = np.nan_to_num(elements.mesh.densities[elements.mesh.phases])
     masses = elements.body_load(np.broadcast_to(densities[:, None], elements.weights.shape))
     return (masses[..., None] * gravity).reshape(-1, 12)
+
+
+def _nodal(mesh: Mesh, by_triangle: Array) -> Array:
+    return np.bincount(unknowns(mesh.triangles).ravel(), by_triangle.ravel())
 
 
 class _Patch:
     """A tile's stiffness `K` and weight `f` as seen from its `kept` nodes."""
 
     def __init__(self, tile: Tile, kept: Indices, gravity: Array) -> None:
-        self.tile, self.kept, self.weight = tile, kept, nodal_weight(tile.mesh, gravity)
-        elements = Elements(tile.mesh)
-        self.K, f = condense_mesh(
-            tile.mesh, elements.matrices(), _weights(elements, gravity)[..., None], kept
-        )
-        self.f, self.modulus = f[:, 0], tile.mesh.tensors[np.unique(tile.mesh.phases)].max()
+        self.tile, self.kept, mesh = tile, kept, tile.mesh
+        elements = Elements(mesh)
+        matrices, weights = elements.matrices(), _weights(elements, gravity)
+        self.K, f = condense_mesh(mesh, matrices, weights[..., None], kept)
+        self.f, self.modulus = f[:, 0], mesh.tensors[np.unique(mesh.phases)].max()
+        self.weight = _nodal(mesh, weights)
+        self._whole = assembled(matrices, unknowns(mesh.triangles), len(self.weight))
 
-    def displacements(self, states: Array) -> Array:
+    def solved(self, origins: Array, rims: Array) -> SolvedTiles:
+        """Its copies, whose kept nodes have these displacements (unknown, copy)."""
+        states = np.vstack([rims, np.ones(len(origins))])
+        # The inside is solved once, for each copy or for each unit state, whichever are fewer.
+        cases, states = (
+            (states, np.eye(len(origins))) if len(origins) < len(states) else (np.eye(len(states)), states)
+        )
+        inside = cache(partial(self._displacements, cases))
+        return SolvedTiles(
+            self.tile.mesh, origins, self.tile.size, self.kept, states, lambda own: inside() @ own
+        )
+
+    def _displacements(self, states: Array) -> Array:
         """The mesh's unknowns for each column of the kept nodes' and then the share of the weight."""
-        K, inner, solve = _factored(self)
+        K, inner = self._whole, np.ones(len(self.weight), dtype=bool)
+        inner[unknowns(self.kept)] = False
         u = np.zeros((len(inner), states.shape[1]))
         u[~inner] = states[:-1]
+        solve = factor_sparse(K[inner][:, inner], "a cell's stiffness matrix")
         u[inner] = solve((np.outer(self.weight, states[-1]) - K @ u)[inner])
         return u
-
-
-@lru_cache(maxsize=1)
-def _factored(patch: _Patch) -> tuple[sparse.csr_array, Array, Callable[[Array], Array]]:
-    """All tiles' factors together would fill the memory."""
-    K, inner = Elements(patch.tile.mesh).stiffness(), np.ones(len(patch.weight), dtype=bool)
-    inner[unknowns(patch.kept)] = False
-    return K, inner, factor_sparse(K[inner][:, inner], "a cell's stiffness matrix")
 
 
 class _TiedTiles:

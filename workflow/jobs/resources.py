@@ -41,6 +41,9 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
         across = n = max(job.sizes)
         needed = costs.specimen_bytes(cell, n, tolerance)
         operations = sum(costs.specimen_operations(cell, each, tolerance) for each in job.sizes)
+    elif job.arguments.get("unlike_tiles"):
+        counts = job.arguments["part_tiles"], job.arguments["unlike_tiles"]
+        needed, operations = costs.mosaic_bytes(cell, *counts), costs.mosaic_operations(cell, *counts)
     elif "part" in job.wildcards:
         across = math.sqrt(tiles := job.arguments["part_tiles"])
         needed, operations = (
@@ -49,8 +52,8 @@ def demand(job: Job, mesh: Mapping[str, float]) -> Demand:
         )
     elif job.name == "identify_material":
         tiles = 12 * min(max(job.settings["specimens.sizes"]), 20) ** 2 * (1 + mesh.get("stagger", 0))
-        needed = costs.part_bytes(cell, tiles, tolerance)
-        operations = 1e11 + 10 * costs.part_operations(cell, tiles, tolerance)
+        needed = 5e8 + costs.part_bytes(cell, tiles, tolerance)
+        operations = 3e11 + 10 * costs.part_operations(cell, tiles, tolerance)
     elif job.name == "compare_parts":
         intricate = any(map(_is_intricate, job.settings["parts"].values()))
         needed, operations = (

@@ -84,7 +84,7 @@ class Settings:
             name = next(name for name in self["parts"] if _file_name(name) == wildcards["part"])
             part = {key: value for key, value in self["parts"][name].items() if key not in _BESIDE_SOLVING}
             arguments |= {"part_name": name, "part": part, "scale": float(wildcards["scale"])}
-            arguments["part_tiles"] = self._tiles(name) * arguments["scale"] ** 2
+            arguments["part_tiles"], arguments["unlike_tiles"] = self._tiles(name, arguments["scale"])
             stored[f"parts.{name}"] = part
         return arguments, stored
 
@@ -135,13 +135,17 @@ class Settings:
         slenderness = self["specimens.aspect"] * width / height
         return read_measurements(path, height, warnings, study.parts, study.identification, slenderness)
 
-    def _tiles(self, part: str) -> float:
-        """About how many the part has at scale 1, or none while a drawing is absent."""
+    def _tiles(self, name: str, scale: float) -> tuple[float, float]:
+        """About how many the part has, and how many differ unless it is plain; none while a drawing is absent."""
+        from rmm.geometry.cell_kinds import unlike_tile_count  # SciPy is slow to import
+
         try:
-            width, height, stagger = self.cells.frame
-            return self.parts([])[part].shape(width, height).region().area * (2 if stagger else 1)
+            part, stagger = self.parts([])[name].build(self.cells, scale), self.cells.frame.stagger
         except AbsentFile:
-            return 0
+            return 0, 0
+        return part.region().area * (2 if stagger else 1), 0 if part.is_plain else unlike_tile_count(
+            part, stagger
+        )
 
     def _file(self, key: str, name: str) -> Path:
         swept = any(f"{key}.".casefold().startswith(f"{each}.") for each in self._swept)
