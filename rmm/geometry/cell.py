@@ -77,7 +77,8 @@ class Cell:
     """A rectangle `width` × `edge` of tensor `matrix`, or void if None, with inclusions that wrap round.
 
     A later inclusion covers an earlier one. With `stagger`, every second row is shifted by half a width.
-    `offset` moves the pattern under the cut.
+    `offset` moves the pattern under the cut. Curves as tight as the radius `fillet` are meshed for their
+    peak stress, which needs smaller elements than the stiffness does.
     """
 
     edge: float
@@ -87,6 +88,7 @@ class Cell:
     width: float | None = None
     stagger: bool = False
     offset: tuple[float, float] = (0.0, 0.0)
+    fillet: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 < self.edge < np.inf:

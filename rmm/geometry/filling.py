@@ -61,6 +61,7 @@ class Filling:
         self.solids = [NamedSolid("VOID", np.zeros((3, 3)))]
         self._phases: dict[Hashable, int] = {}
         cells = list(map(stand_in, cells)) if stand_in else cells
+        self.fillet = max(each.fillet for each in cells) / cell.edge
         self.patterns = [pattern for each in cells for pattern in self._patterns(each)]
         self.pattern_at: Indices = count * kinds + self.places.sum(axis=1) % count
 

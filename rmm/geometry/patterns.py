@@ -43,14 +43,14 @@ def reentrant(
 def square(side: float, thickness: float, material: Array, fillet: float = 0) -> Cell:
     """Square pores, cut along their walls."""
     pore = side / 2 * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
-    return Cell(side, material, _pores([pore], side, thickness, fillet))
+    return Cell(side, material, _pores([pore], side, thickness, fillet), fillet=fillet)
 
 
 def triangular(side: float, thickness: float, material: Array, fillet: float = 0) -> Cell:
     """Equilateral triangles, whose rows are cut along the level walls."""
     up = side / 2 * np.array([-1 - _SIN_60 * 1j, 1 - _SIN_60 * 1j, _SIN_60 * 1j])
     pores = _pores([up, side / 2 - up], side, thickness, fillet)
-    return Cell(_SIN_60 * side, material, pores, width=side, stagger=True)
+    return Cell(_SIN_60 * side, material, pores, width=side, stagger=True, fillet=fillet)
 
 
 def kagome(side: float, thickness: float, material: Array, fillet: float = 0) -> Cell:
@@ -58,7 +58,7 @@ def kagome(side: float, thickness: float, material: Array, fillet: float = 0) ->
     hexagon = side * np.exp(1j * np.pi / 3 * np.arange(6))
     triangle = side + np.array([0, hexagon[1], hexagon[2]])
     pores = _pores([hexagon, triangle, triangle.conj()], side, thickness, fillet)
-    return Cell(2 * _SIN_60 * side, material, pores, width=2 * side, stagger=True)
+    return Cell(2 * _SIN_60 * side, material, pores, width=2 * side, stagger=True, fillet=fillet)
 
 
 def tetrachiral(pitch: float, diameter: float, thickness: float, material: Array, fillet: float = 0) -> Cell:
@@ -69,7 +69,7 @@ def tetrachiral(pitch: float, diameter: float, thickness: float, material: Array
     bore = Inclusion(circle(diameter - thickness), None)
     if fillet:
         pore = Inclusion(chiral_pore(pitch, diameter, thickness, fillet), None, (pitch / 2, pitch / 2))
-        return Cell(pitch, material, [bore, pore])
+        return Cell(pitch, material, [bore, pore], fillet=fillet)
     tangent = diameter / 2 * np.exp(1j * np.arccos(diameter / pitch))
     start, end = as_pairs(np.array([tangent, pitch - tangent]))
     ligaments = [strut(start, end, thickness, angle) for angle in (0, 90)]
@@ -94,7 +94,7 @@ def rotating_squares(
         for i in (0, 1)
         for j in (0, 1)
     ]
-    return Cell(2 * step, material, gaps)
+    return Cell(2 * step, material, gaps, fillet=fillet)
 
 
 def perforated(pitch: float, diameter: float, material: Array, stagger: bool = False) -> Cell:
@@ -114,7 +114,7 @@ def _hexagons(
     corner, height = slanted.real + 0.5j * upright, upright + slanted.imag
     half = np.array([corner.conj(), corner, corner - slanted.conj()])
     pores = _pores([np.append(half, -half)], side, thickness, fillet, (0.0, height / 2))
-    return Cell(height, material, pores, width=2 * slanted.real, stagger=True)
+    return Cell(height, material, pores, width=2 * slanted.real, stagger=True, fillet=fillet)
 
 
 def _pores(

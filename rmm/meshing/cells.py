@@ -38,7 +38,7 @@ class Mesher:
         self._pinches, self._gap = self._borders.pinches(), SMALLEST_SHAPE * max(cell.aspect, 1)
         if len(self._pinches):
             self._borders = _borders(_opened(cell, window, self._pinches, self._gap), window)
-        self._features = Features(self._borders, cell.materials())
+        self._features = Features(self._borders, cell.materials(), fillet=cell.fillet / cell.edge)
 
     def mesh(self, size: float, detail: float | None = None) -> Mesh:
         """With a `detail`, curves and corners are meshed as for that size."""

@@ -14,6 +14,7 @@ from rmm.tensors import Array, Indices, Mask
 # The constants give sizes in cell heights where the largest element is this.
 _REFERENCE = 0.25
 _PER_RADIUS, _PER_ROOT_RADIUS = 0.6, 0.15
+_PER_FILLET = 0.2
 _PER_ROOT_GAP, _PER_SLENDER_GAP = 0.4, 0.85
 _PER_CORNER_GAP = 0.06
 # More corners than this share their nodes, so that the first mesh stays affordable.
@@ -63,9 +64,12 @@ class SizeField:
 class Features:
     """The places along the borders that ask for small elements."""
 
-    def __init__(self, borders: Borders, materials: Indices, cells: float = 1) -> None:
-        """`materials` labels the phases, alike for those of one tensor. The borders are those of so many `cells`."""
-        self._many_corners = _MANY_CORNERS * cells
+    def __init__(self, borders: Borders, materials: Indices, cells: float = 1, fillet: float = 0) -> None:
+        """`materials` labels the phases, alike for those of one tensor. The borders are those of so many `cells`.
+
+        `fillet` is the radius of the curves on which stress peaks.
+        """
+        self._many_corners, self._fillet = _MANY_CORNERS * cells, fillet
         self._borders, self._materials = borders, materials[borders.phases]
         self._sides = np.delete(np.arange(len(borders.points)), borders.last)
         ends = borders.points[self._sides[:, None] + np.arange(2)]
@@ -131,7 +135,7 @@ class Features:
             length = np.minimum(radius, 1)
             sizes = np.minimum.reduce(
                 [
-                    _PER_RADIUS * radius,
+                    np.where(radius < 1.5 * self._fillet, _PER_FILLET, _PER_RADIUS) * radius,
                     _PER_ROOT_RADIUS * np.sqrt(radius),
                     _PER_ROOT_GAP * np.sqrt(np.maximum(gap, _THIN_WALL) * length),
                     _PER_SLENDER_GAP * np.cbrt(np.maximum(free_wall, _THIN_FREE_WALL) ** 2 * length),

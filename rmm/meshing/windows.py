@@ -86,7 +86,8 @@ class WindowMesher:
     def __init__(self, painting: Painting, marks: Array, filling: Filling, labels: Indices) -> None:
         self._painting, self._filling = painting, filling
         self._borders = painting.marked(marks)
-        self._features = Features(self._borders, labels, max(painting.window.width * painting.window.edge, 1))
+        cells = max(painting.window.width * painting.window.edge, 1)
+        self._features = Features(self._borders, labels, cells, filling.fillet / painting.unit)
 
     def mesh(self, size: float, generator: MeshGenerator) -> Mesh:
         nodes, triangles, phases = fill_borders(self._borders, self._features.field(size, size), generator)
