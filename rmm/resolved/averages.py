@@ -49,25 +49,33 @@ def highest_average(
     places, averaging = rough_averaging(triangles, radius)
     rough = np.where(may_be_centre(places), averaging @ np.linalg.norm(terms[:, :3], axis=2).ravel(), -1)
     best = KDTree(places[np.argsort(-rough)[: min(_CANDIDATES, np.count_nonzero(rough >= 0))]])
-    middles = triangles.mean(axis=1)
-    sizes = np.linalg.norm(triangles - middles[:, None], axis=2).max(axis=1)
-    distances, ranks = best.query(middles)
+    distances, ranks = best.query(triangles.mean(axis=1))
     chosen = np.flatnonzero(distances < radius)
     centres = triangles[chosen[np.argsort(ranks[chosen], kind="stable")]].reshape(-1, 2)
     centres = centres[np.sort(_spaced(centres, radius / 5))[:_MOST_CENTRES]]
+    roughly = centres[_means(triangles, terms, radius, centres).argmax()]
+    # The mean falls steeply away from a surface, so the nodes between those centres count too.
+    nodes = triangles.reshape(-1, 2)
+    nodes = nodes[np.linalg.norm(nodes - roughly, axis=1) < radius / 2]
+    centres = nodes[_spaced(nodes, radius / 20)]
+    means = _means(triangles, terms, radius, centres)
+    x, y = centres[means.argmax()].tolist()
+    return AveragedStress(float(means.max()), (x, y), radius)
 
+
+def _means(triangles: Array, terms: Array, radius: float, centres: Array) -> Array:
+    middles = triangles.mean(axis=1)
+    sizes = np.linalg.norm(triangles - middles[:, None], axis=2).max(axis=1)
     near = KDTree(centres).query(middles)[0] < radius + sizes
-    samples, values = as_complex(_SHAPES @ triangles[near]), np.linalg.norm(_SHAPES @ terms[near], axis=2)
-    areas = np.abs(signed_areas(as_complex(triangles[near])))[:, None]
-    middles, reach, means = as_complex(middles[near]), radius + sizes[near], []
+    triangles, middles, sizes = triangles[near], as_complex(middles[near]), sizes[near]
+    samples, values = as_complex(_SHAPES @ triangles), np.linalg.norm(_SHAPES @ terms[near], axis=2)
+    areas, means = np.abs(signed_areas(as_complex(triangles)))[:, None], []
     for centre in as_complex(centres):
-        own = np.abs(middles - centre) < reach
+        own = np.abs(middles - centre) < radius + sizes
         # A sample that the circle cuts counts in part.
-        inside = 0.5 + (radius - np.abs(samples[own] - centre)) / (sizes[near][own, None] / 4)
-        weights = areas[own] * inside.clip(1e-12, 1)
-        means.append(np.average(values[own], weights=weights))
-    x, y = centres[np.argmax(means)].tolist()
-    return AveragedStress(float(max(means)), (x, y), radius)
+        inside = 0.5 + (radius - np.abs(samples[own] - centre)) / (sizes[own, None] / 4)
+        means.append(np.average(values[own], weights=areas[own] * inside.clip(1e-12, 1)))
+    return np.array(means)
 
 
 def _spaced(points: Array, spacing: float) -> Indices:
