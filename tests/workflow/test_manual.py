@@ -119,7 +119,7 @@ def test_tutorial_from_a_cell_to_a_part(tmp_path, monkeypatch):
     assert abs(names["at_seven_cells"] - 1) < 0.05
 
     page = report(tmp_path, "bricks")
-    assert page.sections == ["parameters", "parts", "measurements", "evidence", "paper", "provenance"]
+    assert page.sections == ["parts", "parameters", "measurements", "evidence", "paper", "provenance"]
     assert "Against the paper" not in page.text
     assert "&lt;b&gt;$x$/.." in page.page
     assert {"part_hanger", "part__b_x_", "measurements"} <= set(page.figures)
