@@ -2,6 +2,8 @@
 
 from functools import cache, partial
 
+import numpy as np
+
 import rmm
 from rmm.geometry.attachments import LoadedPin
 from rmm.geometry.contents import Disc, Grading, PartRegion, Skin
@@ -63,3 +65,32 @@ def _holed():
 
 #: Each one's cell and part.
 EXAMPLES = {"sandwich": _sandwich(), "lug": _lug(), "graded": _graded(), "holed": _holed()}
+
+#: For random parts: the cell at a value, and that value's range. All are about 10 mm large.
+FAMILIES = {
+    "square": (partial(rmm.square, 0.01, material=RESIN), (6e-4, 2e-3)),
+    "perforated": (partial(rmm.perforated, 0.01, material=RESIN), (3e-3, 9e-3)),
+    "honeycomb": (partial(rmm.honeycomb, 0.006, material=RESIN), (4e-4, 1.2e-3)),
+    "triangular": (partial(rmm.triangular, 0.011, material=RESIN), (5e-4, 1.5e-3)),
+    "fibres": (lambda d: rmm.Cell(0.01, RESIN, [rmm.Inclusion(rmm.circle(d), ALUMINIUM)]), (3e-3, 8e-3)),
+}
+
+
+def random_part(seed):
+    """A cell, and a trimmed cantilever of some ten cells with slanted sides, and perhaps a hole, skin and grading."""
+    random = np.random.default_rng(seed)
+    cell_at, limits = list(FAMILIES.values())[seed % len(FAMILIES)]
+    corners = np.add(box(0, 0, 4, 2.6), random.uniform(-0.5, 0.5, (4, 2)))
+    a, b, c, d = map(tuple, corners)
+    has_hole, has_skin, is_graded = random.random(3) < 0.5
+    hole, force = Disc(random.uniform((1.5, 1.1), (2.5, 1.5)), 0.7), random.normal(0, 1000, 2)
+    return cell_at(np.mean(limits)), rmm.Part(
+        [a, b, c, d],
+        [clamp(a, d)],
+        [rmm.Force(b, c, force, moment=random.normal(0, 10)), rmm.Force(d, c, pressure=2e4)],
+        [hole] if has_hole else [],
+        trim=True,
+        skin=Skin(random.uniform(0.02, 0.2), ALUMINIUM) if has_skin else None,
+        grading=Grading(cell_at, a, c, random.uniform(*limits, 2)) if is_graded else None,
+        gravity=(3e3, -1e4),
+    )

@@ -141,3 +141,30 @@ def test_calculix_finds_our_energy(cell, part, model, tmp_path):
     found = calculix_energy(abaqus_deck(solver, PARTS[part], chosen), tmp_path)
     print(f"{cell}, {part}, {model}: {found / ours - 1:+.4%}")
     assert found == pytest.approx(ours, rel=0.005, abs=0)
+
+
+PINNED = rmm.Part(
+    [(0, 0), (5, 0.3), (5, 2), (0, 2)],
+    [rmm.HeldPin(0, (0, 1e-5), None), rmm.HeldPin(1, (None, 0), 1e-3)],
+    [rmm.LoadedPin(2, (200, -900), moment=3), rmm.Force((1, 2), (2, 2), pressure=1e5, moment=-2)],
+    [rmm.Disc((x, 1), 0.6) for x in (0.9, 4.1, 2.5)],
+    trim=True,
+    thickness=0.004,
+)
+
+
+def test_a_pin_ties_its_rim_to_two_nodes_of_its_own():
+    deck = cards(abaqus_deck(solver_of("holes in plane strain"), PINNED, "classical"))
+    (centre,), (turn,) = (deck[f"*NSET, NSET=FORCE_1{end}"][0] for end in ("", "_TURN"))
+    loads = {(node, int(direction)): float(value) for node, direction, value in deck["*CLOAD"]}
+    assert [loads[centre, 1], loads[centre, 2], loads[turn, 1]] == pytest.approx([0.8, -3.6, 0.012])
+    assert [row[0] for row in deck["*BOUNDARY"]] == ["GRIP_1", "GRIP_1", "GRIP_2", "GRIP_2_TURN"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
+@pytest.mark.parametrize("model", ["resolved", "classical"])
+def test_calculix_turns_the_pins_as_we_do(model, tmp_path):
+    solver = solver_of("holes in plane strain")
+    found = calculix_energy(abaqus_deck(solver, PINNED, model), tmp_path)
+    assert found == pytest.approx(PINNED.thickness * getattr(solver, model)(PINNED).energy, rel=0.005)

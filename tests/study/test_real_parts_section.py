@@ -15,8 +15,8 @@ from rmm.geometry.contents import Disc
 from rmm.tensors.planes import density_of
 from rmm_workflow.study.load import load_study
 from rmm_workflow.study.parts import build_parts
-from rmm_workflow.study.settings import Settings
 from runs import write_study
+from stages import settings_of
 
 RESIN = {"E": "2 GPa", "nu": 0.35}
 BOX = "[[1, 1], [3, 1], [3, 4], [1, 4]]"
@@ -26,11 +26,6 @@ def lug(changes=""):
     study = copy.deepcopy(REAL_PARTS["lug"]["study"]) | {"name": "lug"}
     study["parts"]["part"] |= yaml.safe_load(changes) or {}
     return study
-
-
-def settings_of(study, folder):
-    loaded = load_study([write_study(folder, study)])
-    return Settings(loaded.study, loaded.sources, warnings=loaded.warnings)
 
 
 def part_of(study, folder, scale=1):

@@ -151,7 +151,9 @@ def test_a_bad_part_or_scale_costs_only_itself(holed, tmp_path):
     bad, mixed = (" ".join(part_findings(part)) for part in each_part(parts).values())
     assert bad.startswith("No result at scale 1: grip 1 lies on a void only")
     assert mixed.startswith("At scale 0.5 its 2 cells store") and mixed.endswith(bad)
-    assert sorted(part_tables(parts)) == ["part_mixed_energy", "part_mixed_loads", "part_mixed_stress"]
+    assert sorted(part_tables(parts)) == [
+        f"part_mixed_{kind}" for kind in ("averaged", "energy", "loads", "stress")
+    ]
 
 
 def test_a_study_whose_parts_all_fail_still_has_their_reasons(holed, tmp_path):
