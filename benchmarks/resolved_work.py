@@ -39,14 +39,14 @@ def study(changes: Mapping[str, Any], loads: Sequence[str] = ("rotation",)) -> S
 
 def beam(settings: Settings, n: int) -> tuple[float, float]:
     """D/D_macro under rotation, and D_macro."""
-    mesh, macro = _cell(settings)
-    specimen = _stage(solve_specimen, settings, mesh=mesh, macro=macro, n=n)
+    mesh, macro = cell_stages(settings)
+    specimen = stage(solve_specimen, settings, mesh=mesh, macro=macro, n=n)
     return specimen.stiffness_ratio.sel(load="rotation").item(), macro.bending_modulus.item() * n**3 / 12
 
 
 def bracket(settings: Settings, scale: int) -> tuple[float, float]:
     """The energy and its stated error. Like a user's part, it is solved with its stresses."""
-    solver = part_solver(*_cell(settings), settings["tolerance"])
+    solver = part_solver(*cell_stages(settings), settings["tolerance"])
     found = solver.resolved(rmm.STANDARD_PARTS["bracket"].scaled(scale), fields=True, plane=settings["plane"])
     return found.energy, found.error
 
@@ -58,11 +58,11 @@ def round_off(n: int) -> float:
     return abs(ratio / exact - 1)
 
 
-def _cell(settings: Settings) -> tuple[xr.Dataset, xr.Dataset]:
-    mesh = _stage(mesh_cell, settings)
-    return mesh, _stage(homogenize_cell, settings, mesh=mesh)
+def cell_stages(settings: Settings) -> tuple[xr.Dataset, xr.Dataset]:
+    mesh = stage(mesh_cell, settings)
+    return mesh, stage(homogenize_cell, settings, mesh=mesh)
 
 
-def _stage(script: Callable[..., xr.Dataset], settings: Settings, **given: Any) -> xr.Dataset:
+def stage(script: Callable[..., xr.Dataset], settings: Settings, **given: Any) -> xr.Dataset:
     arguments, _ = settings.arguments(inspect.signature(script).parameters, {})
     return script(**arguments | given)
