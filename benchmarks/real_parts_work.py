@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from resolved_work import cell_stages, stage, study
-from threadpoolctl import threadpool_limits
 
 from rmm_workflow.scripts.solve_part import solve_part
 
@@ -61,9 +60,7 @@ def solved(cell: str, part: Mapping[str, Any]) -> tuple[float, float]:
     """The energy and its stated error."""
     settings = study({"cell": CELLS[cell], "plane": "stress", "parts": {"part": part}})
     mesh, macro = cell_stages(settings)
-    # As a study's job does for such a part.
-    with threadpool_limits(1):
-        found = stage(solve_part, settings, mesh=mesh, macro=macro, part=settings["parts"]["part"], scale=1)
+    found = stage(solve_part, settings, mesh=mesh, macro=macro, part=settings["parts"]["part"], scale=1)
     if reason := found.reason.item():
         raise RuntimeError(reason)
     return float(found.energy), float(found.energy_error)

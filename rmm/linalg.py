@@ -1,11 +1,14 @@
 """Linear solves that check their own residual."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
+from threadpoolctl import ThreadpoolController
 
 from rmm.errors import SolveError
 from rmm.memory import TooLarge
@@ -13,6 +16,18 @@ from rmm.tensors import Array, Mask
 
 RESIDUAL_LIMIT = 1e-9
 _SINGULAR = "is singular: a part can move freely, or the contrast between the materials is too large"
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """numpy and scipy each bring a BLAS. On small matrices in turn, their waiting threads slow both tenfold."""
+    with _thread_pools().limit(limits=1):
+        yield
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def check_residual(residual: Array, scale: Array | float, what: str) -> None:

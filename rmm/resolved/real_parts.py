@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rmm.labels import Plane
+from rmm.linalg import one_thread
 from rmm.memory import TooLarge
 from rmm.meshing.cells import DEFAULT_SIZE
 from rmm.meshing.generators import MeshGenerator, quick_generator
@@ -63,6 +64,7 @@ class SolvedPart:
             crumbs=meshed.crumbs,
         )
 
+    @one_thread()
     def with_stresses(self, plane: Plane | None, radius: float | None) -> ResolvedPart:
         meshed = self.meshed
         return with_stresses(
@@ -70,6 +72,7 @@ class SolvedPart:
         )
 
 
+@one_thread()
 def solve_until_settled(
     mesher_for: Callable[[int], PartMesher], tolerance: float, generator: MeshGenerator
 ) -> tuple[SolvedPart, SolvedPart]:
