@@ -11,6 +11,7 @@ RESOLVED = json.loads((DATA / "resolved.json").read_text())
 MICROMORPHIC = json.loads((DATA / "micromorphic.json").read_text())
 LATTICES = json.loads((DATA / "lattices.json").read_text())
 PARTS = json.loads((DATA / "parts.json").read_text())
+BANDS = json.loads((DATA / "bands.json").read_text())
 REAL_PARTS = json.loads((DATA / "real_parts.json").read_text())
 
 # Printed in arXiv 2210.17117: Table 1 and sections 3, 4.1 and 4.2.

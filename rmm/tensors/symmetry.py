@@ -20,10 +20,14 @@ class Symmetry:
     name: str = "anisotropic"
     angle: float = 0.0
 
+    def modes(self) -> Array:
+        """Dilatation, distortion and shear on the axes, as orthonormal Mandel rows."""
+        c, s = np.cos(np.radians(2 * self.angle)), np.sin(np.radians(2 * self.angle))
+        return np.array([_BULK, c * _DISTORTION + s * _SHEAR, c * _SHEAR - s * _DISTORTION])
+
     def basis(self) -> Array:
         """Orthonormal Mandel matrices that span the class."""
-        c, s = np.cos(np.radians(2 * self.angle)), np.sin(np.radians(2 * self.angle))
-        modes = [_BULK, c * _DISTORTION + s * _SHEAR, c * _SHEAR - s * _DISTORTION]
+        modes = self.modes()
         pairs = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
         dyads = np.array([np.outer(modes[i], modes[j]) + np.outer(modes[j], modes[i]) for i, j in pairs])
         members = {

@@ -5,7 +5,17 @@ from collections import Counter
 
 from runs import ROOT
 
-LAYERS = ["tensors", "geometry", "drawings", "meshing", "continuum", "resolved", "parts", "identification"]
+LAYERS = [
+    "tensors",
+    "geometry",
+    "drawings",
+    "meshing",
+    "continuum",
+    "resolved",
+    "waves",
+    "parts",
+    "identification",
+]
 
 
 def nodes(path, kind):

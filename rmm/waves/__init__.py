@@ -1,0 +1,1 @@
+"""Bloch waves of a cell, and the plane waves of the relaxed micromorphic model."""
