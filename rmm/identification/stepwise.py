@@ -57,6 +57,16 @@ class Value:
         return f"fitted as {self.value:.3g}, with a standard error of {100 * self.error:.2g} %"
 
 
+def covariance_of(misfits: Array, slopes: Array, free: Mask, stated: bool) -> Array:
+    """Of the logarithms, from the data alone; zero for those that are not `free`."""
+    own = slopes[:, free]
+    scatter = scatter_of(float(misfits @ misfits), len(own) - own.shape[1], stated)
+    precision = own.T @ own / scatter**2 + np.eye(own.shape[1]) / _WIDEST_ERROR**2
+    covariance = np.zeros((len(free),) * 2)
+    covariance[np.ix_(free, free)] = np.linalg.inv(precision)
+    return covariance
+
+
 class StepwiseFit:
     """Least squares by Gauss and Newton. Each evaluation solves every test, so it takes as few as it can.
 
@@ -83,13 +93,7 @@ class StepwiseFit:
 
     @property
     def covariance(self) -> Array:
-        """Of the logarithms, from the data alone; zero for those that are set."""
-        slopes = self.slopes[:, self.free]
-        scatter = scatter_of(self.cost, len(slopes) - slopes.shape[1], self._stated)
-        precision = slopes.T @ slopes / scatter**2 + np.eye(slopes.shape[1]) / _WIDEST_ERROR**2
-        covariance = np.zeros((len(self.logs),) * 2)
-        covariance[np.ix_(self.free, self.free)] = np.linalg.inv(precision)
-        return covariance
+        return covariance_of(self.misfits, self.slopes, self.free, self._stated)
 
     @property
     def errors(self) -> Array:
