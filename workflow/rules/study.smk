@@ -17,6 +17,7 @@ include: "validation.smk"
 include: "identification.smk"
 include: "parts.smk"
 include: "export.smk"
+include: "waves.smk"
 include: "report.smk"
 
 

@@ -35,6 +35,9 @@ _remembered: dict[bytes, xr.Dataset] = {}
 
 
 def save(dataset: xr.Dataset, path: Path, settings: Mapping[str, Any], **attributes: str) -> None:
+    # h5netcdf fails on an empty table that is named as its dimension, like `gap`, unless that is written last.
+    tables = {name: dataset.variables[name] for name in dataset.dims if dataset[name].ndim > 1}
+    dataset = dataset.drop_vars(tables).assign_coords(tables)
     dataset = dataset.drop_encoding().assign_attrs(
         format_version=FORMAT_VERSION,
         settings=json.dumps(settings, sort_keys=True),

@@ -8,12 +8,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from rmm.errors import InputError
-from rmm_workflow.study.fields import explain
+from rmm.waves.zone import BrillouinZone
+from rmm_workflow.study.cell_family import CellFamily
+from rmm_workflow.study.fields import explain, led_by
 from rmm_workflow.study.model import Study
 from rmm_workflow.study.part_checks import check_measured, check_parts
 from rmm_workflow.study.settings import AbsentFile, Settings
 from rmm_workflow.study.sources import Source, Sources
 from rmm_workflow.study.sweep import Point, sweep_points
+from rmm_workflow.study.waves import WavesSection
 from rmm_workflow.study.yaml_file import read_yaml
 
 
@@ -73,6 +76,8 @@ def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
     warnings += check_parts(parts, settings.cells)
     for name in parts.keys() & {row["load"] for row in settings.measurements(warnings)}:
         check_measured(name, parts[name], settings.cells)
+    if study.waves:
+        _check_waves(study.waves, settings.cells)
     if "three_point" in study.specimens.loads and not stagger:
         for n in study.specimens.all_sizes():
             if (columns := round(settings["specimens.aspect"] * n)) % 2:
@@ -80,6 +85,15 @@ def _check(study: Study, settings: Settings, warnings: list[str]) -> None:
                     f"specimens.aspect: three_point needs an even number of cells along the span, but n = {n} "
                     f"has {columns}"
                 )
+
+
+def _check_waves(waves: WavesSection, cells: CellFamily) -> None:
+    for key, solid in cells.section.solids().items():
+        if solid.density is None:
+            raise InputError(f"cell.{key}: has no `density`, which waves need for each solid")
+    width, height, stagger = cells.frame
+    with led_by("waves.path: "):
+        BrillouinZone(width / height, stagger).path(waves.path, waves.points)
 
 
 def _checked(point: Point, sources: Sources) -> Point:

@@ -19,10 +19,11 @@ from rmm_workflow.study.fields import (
 )
 from rmm_workflow.study.paper_sections import CalibrationSection, Coupling, IdentificationSection, Micro
 from rmm_workflow.study.parts import Parts
+from rmm_workflow.study.waves import WavesSection
 
 PaperStage = Literal["macro", "micro", "resolved", "calibration", "validation", "identification"]
 #: The NetCDF files up to which a sweep can run.
-Stage = Literal[PaperStage, "size_law", "material", "parts"]
+Stage = Literal[PaperStage, "size_law", "material", "parts", "bands", "waves"]
 MOST_POINTS = 2000
 _CUTS = 12
 Size = Annotated[Count, Field(ge=1, le=300)]
@@ -135,6 +136,13 @@ class Sweep(Section):
         return self
 
 
+def _switched(section: object) -> object:
+    word = str(section).casefold()
+    if section is None or word in ("true", "yes", "on"):
+        return {}
+    return None if word in ("false", "no", "off", "none") else section
+
+
 def _folder_name(name: object) -> str:
     text = unicodedata.normalize("NFC", str(name)).strip()
     if not isinstance(name, str | int) or not re.fullmatch(r"\w([\w .+-]{0,78}[\w+-])?", text):
@@ -165,8 +173,21 @@ class Study(Section):
     coupling: Coupling = Coupling()
     identification: IdentificationSection = IdentificationSection()
     parts: Parts = Field({}, description="Your own parts, by name; see docs/parts.md.")
+    waves: WavesSection | None = Field(
+        None, description="Asks for bands, band gaps and a material for waves. Every solid needs a `density`."
+    )
     figures: Figures = Figures()
     sweep: Sweep | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _waves_as_a_switch(cls, given: Any) -> Any:
+        """A bare `waves:` asks for them too."""
+        if not isinstance(given, dict):
+            return given
+        return {
+            key: _switched(value) if str(key).casefold() == "waves" else value for key, value in given.items()
+        }
 
     @model_validator(mode="after")
     def _experiments_are_solved(self) -> Self:
@@ -179,9 +200,12 @@ class Study(Section):
         return self
 
     @model_validator(mode="after")
-    def _swept_parts_exist(self) -> Self:
-        if self.sweep and self.sweep.until == "parts" and not self.parts:
+    def _swept_stage_exists(self) -> Self:
+        until = self.sweep.until if self.sweep else None
+        if until == "parts" and not self.parts:
             raise ValueError("sweep.until: is parts, but the study has none")
+        if until in ("bands", "waves") and not self.waves:
+            raise ValueError(f"sweep.until: is {until}, but the study has no `waves:`")
         return self
 
     @model_validator(mode="after")

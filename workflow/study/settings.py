@@ -18,6 +18,7 @@ from rmm_workflow.study.model import Study
 from rmm_workflow.study.part_files import OutlineFile
 from rmm_workflow.study.parts import PartSection
 from rmm_workflow.study.sources import Sources
+from rmm_workflow.study.waves import WavesSection
 
 # Up to this size a specimen costs less than condensing its cell, so such sizes share a job.
 _SMALL_SIZE = 10
@@ -45,6 +46,8 @@ def keys() -> dict[str, str]:
             for key in type(field.default).model_fields:
                 found[f"{name}_{key}"] = f"{name}.{key}"
                 found.setdefault(key, f"{name}.{key}")
+        elif name == "waves":
+            found |= {f"waves_{key}": f"waves.{key}" for key in WavesSection.model_fields}
         elif name not in ("name", "sweep"):
             found[name] = name
     return found | _DERIVED
@@ -178,6 +181,8 @@ class Settings:
                 with suppress(AbsentFile):
                     parts = self.parts([])
                 return {name: part.dump() for name, part in parts.items()}
+            case _ if key.startswith("waves.") and not study.waves:
+                return None
         return reduce(getattr, key.split("."), study)
 
 
