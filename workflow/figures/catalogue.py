@@ -5,7 +5,18 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from rmm_workflow.figures import cell, coupling, fields, fits, loads, material, parts, size_effect, size_law
+from rmm_workflow.figures import (
+    cell,
+    coupling,
+    fields,
+    fits,
+    loads,
+    material,
+    parts,
+    size_effect,
+    size_law,
+    waves,
+)
 from rmm_workflow.report.display import file_stems
 from rmm_workflow.report.laws import has_cuts
 from rmm_workflow.report.material import unseen_tests
@@ -58,6 +69,12 @@ def figures_of(results: Results) -> dict[str, Callable[[Results], Figure]]:
             found["cut"] = size_law.cut
     if (fit := results.get("material")) is not None and unseen_tests(fit):
         found["material"] = material.material
+    if (bands := results.get("bands")) is not None:
+        found["bands"] = waves.bands
+        if bands.sizes["gap"]:
+            found["gap_modes"] = waves.gap_modes
+        if results.get("waves") is not None:
+            found["wave_model"] = waves.wave_model
     if len(measured_rows(results)):
         found["measurements"] = material.measurements
     return found | FIGURES

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rmm.labels import MODEL_WORDS
-from rmm_workflow.report import calibration_findings, digits, display, laws, parts, specimens, verdict
+from rmm_workflow.report import calibration_findings, digits, display, laws, parts, specimens, verdict, waves
 from rmm_workflow.report import material as materials
 from rmm_workflow.report.caveats import cautions, split_warnings
 from rmm_workflow.report.cell import cleaned
@@ -37,6 +37,9 @@ def report_page(results: Results, figures: Path, input_warnings: list[str]) -> s
         law=results.get("size_law"),
         material=results.get("material"),
         solved_parts=results.get("parts"),
+        bands=results.get("bands"),
+        wave_material=results.get("waves"),
+        waves=waves,
         sets=parameter_sets(results),
         curvature=CURVATURE[results.calibration.scaling.item()],
         warnings=list(dict.fromkeys(input_warnings + warnings)),
@@ -66,9 +69,10 @@ def report_page(results: Results, figures: Path, input_warnings: list[str]) -> s
     )
 
 
-def _matrix(C: Any, error: Any) -> tuple[str, list[list[str]]]:
+def _matrix(C: Any, error: Any, is_inertia: bool = False) -> tuple[str, list[list[str]]]:
     """A tensor's unit, and its entries in that unit."""
     C, error = np.array(C), np.broadcast_to(error, (3, 3))
-    unit, C = display.modulus_unit(np.abs(C).max()), cleaned(C, error)
+    unit = display.Unit("kg/m", 1) if is_inertia else display.modulus_unit(np.abs(C).max())
+    C = cleaned(C, error)
     texts = np.vectorize(digits.number)(C / unit.size, error * (C != 0) / unit.size)
     return unit.symbol, texts.tolist()

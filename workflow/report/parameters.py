@@ -11,6 +11,7 @@ from rmm_workflow.report.cell import macro_constants, relative_density
 from rmm_workflow.report.laws import law_parameters
 from rmm_workflow.report.material import OPEN, material_parameters
 from rmm_workflow.report.verdict import bending_effect, recommendation, verdict
+from rmm_workflow.report.waves import wave_parameters
 from rmm_workflow.storage.meshes import unpack_mesh
 from rmm_workflow.storage.results import Results
 
@@ -40,6 +41,7 @@ def parameter_sets(results: Results) -> dict[str, dict[str, Any]]:
 def parameters_json(results: Results) -> str:
     scaling = str(results.calibration.scaling.values)
     law, material, mesh = results.get("size_law"), results.get("material"), unpack_mesh(results.mesh, "cell")
+    bands = results.get("bands")
     content = {
         "study": results.name,
         "verdict": [str(statement) for statement in verdict(results)] + cautions(results),
@@ -64,6 +66,7 @@ def parameters_json(results: Results) -> str:
         "size_effect": bending_effect(results),
         "size_law": None if law is None else law_parameters(law),
         **({"material": None} if material is None else material_parameters(material)),
+        "waves": None if bands is None else wave_parameters(bands, results.get("waves")),
         "scaling": scaling,
         "curvature_factor": CURVATURE[scaling],
         "sets": parameter_sets(results),

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -83,6 +84,8 @@ def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, SweptQua
         counts = effects[effects != ""].replace("none", "as predicted").value_counts()
         shares = listed(f"{effect} at {count}" for effect, count in counts.items())
         found.append(f"In bending along x, small specimens are {shares} of the points.")
+    if "gap" in sweep:
+        return [*found, _gap_finding(leading_keys(keys), quantities.get("gaps"))]
     for stage in _TELLING:
         ranges = [
             _range(leading_keys(keys), quantities[name], *stage[name]) for name in stage if name in quantities
@@ -92,15 +95,28 @@ def _findings(sweep: xr.Dataset, keys: list[Key], quantities: dict[str, SweptQua
     return found
 
 
+def _gap_finding(keys: list[Key], gaps: SweptQuantity | None) -> str:
+    if gaps is None:
+        return "No point has a complete band gap."
+    # By (gap, edge, value or error, point).
+    edges = np.reshape(list(gaps.columns.values()), (-1, 2, 2, len(keys[0].values)))
+    lower, upper = edges[:, 0, 0], edges[:, 1, 0]
+    gap, point = np.unravel_index(np.nanargmax(upper / lower), lower.shape)
+    span = " to ".join(number(value, error, 3) for value, error in edges[gap, :, :, point])
+    return (
+        f"A complete band gap opens at {np.isfinite(lower).any(axis=0).sum()} of them. The widest for its frequency "
+        f"runs from {span} {gaps.unit} (at {_point(keys, int(point))})."
+    )
+
+
 def _range(keys: list[Key], quantity: SweptQuantity, place: int, subject: str) -> str:
     """Empty for a column that does not vary."""
     title, columns = list(quantity.columns.items())[place]
     values, errors = map(pd.Series, columns)
     if values.nunique() < 2:
         return ""
-    unit = quantity.label.partition(" [")[2].removesuffix("]")
     low, high = (
-        f"{number(values[at], errors[at], 3)} {unit}".strip() + f" (at {_point(keys, int(at))})"
+        f"{number(values[at], errors[at], 3)} {quantity.unit}".strip() + f" (at {_point(keys, int(at))})"
         for at in (values.idxmin(), values.idxmax())
     )
     return f"{subject.format(title)} runs from {low} to {high}."

@@ -7,12 +7,23 @@ import re
 from collections.abc import Callable
 
 _SYMBOL = re.compile(
-    r"(?<![\w.])(?:([ACDEFLRTgtuwΠαμσ])_(macro|micro|matrix|loewner|voigt|reuss|max|[cexy])"
+    r"(?<![\w.])(?:([ACDEFJLRTgtuwΠαμσ])_(macro|micro|matrix|loewner|voigt|reuss|max|[cexy])"
     r"|([CEGPSνσ])([126]{2}|[12]))(?![A-Za-z\d_])"
 )
 _NOT_PROSE = re.compile(r"(<head>.*?</head>|<code>.*?</code>|<bdi>.*?</bdi>|<[^>]*>)", re.DOTALL)
-_UNBROKEN = re.compile(r"(?<=\d)(?: ?(?=%)| (?=[pnµmkMG]?(?:m|Pa|N|J)\b))|(?<=\bn) (?==)|(?<=\bn =) ")
-_GREEK = {"λ": "lambda", "μ": "mu", "µ": "mu", "ν": "nu", "α": "alpha", "β": "beta", "σ": "sigma", "Π": "Pi"}
+_UNBROKEN = re.compile(r"(?<=\d)(?: ?(?=%)| (?=[pnµmkMG]?(?:m|Pa|N|J|Hz)\b))|(?<=\bn) (?==)|(?<=\bn =) ")
+_GREEK = {
+    "λ": "lambda",
+    "μ": "mu",
+    "µ": "mu",
+    "ν": "nu",
+    "α": "alpha",
+    "β": "beta",
+    "σ": "sigma",
+    "Π": "Pi",
+    "Γ": "Gamma",
+    "π": "pi",
+}
 _LATEX = (
     {character: rf"\{character}" for character in "&%$#_{}"}
     | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}

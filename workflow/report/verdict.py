@@ -9,6 +9,7 @@ from rmm_workflow.report.digits import number, percent
 from rmm_workflow.report.display import listed
 from rmm_workflow.report.laws import along, effect_of, has_no_effect, turn
 from rmm_workflow.report.material import SET_KEYS
+from rmm_workflow.report.waves import gap_statement, model_statement
 from rmm_workflow.storage.materials import stored_verdict
 from rmm_workflow.storage.results import Results
 
@@ -38,7 +39,12 @@ def verdict(results: Results) -> list[Statement]:
     statements = [_size_effect(results, law)]
     if law is not None and not has_no_effect(law):
         statements.append(_enough_cells(law))
-    return statements + (_for_beams(results) if material is None else _for_parts(material))
+    statements += _for_beams(results) if material is None else _for_parts(material)
+    if (bands := results.get("bands")) is not None:
+        statements.append(Statement(*gap_statement(bands)))
+        if (waves := results.get("waves")) is not None:
+            statements.append(Statement(*model_statement(bands, waves)))
+    return statements
 
 
 def recommendation(results: Results) -> Recommendation:

@@ -12,6 +12,7 @@ from rmm_workflow.report.display import file_stems
 from rmm_workflow.storage.files import write_whole
 from rmm_workflow.storage.part_fields import part_fields
 from rmm_workflow.storage.results import Results
+from rmm_workflow.storage.waves import gap_mode
 
 _COMPONENTS = {"stress": ["11", "22", "12"], "micro_stress": ["11", "22", "12"], "moment_stress": ["1", "2"]}
 
@@ -24,6 +25,9 @@ def export_fields(results: Results) -> None:
     if (parts := results.get("parts")) is not None:
         for (index, stem), model in product(enumerate(file_stems(parts.part.values)), parts.model.values):
             _export(part_fields(parts, model, index), folder / f"part_{stem}_{model}.vtu")
+    if (bands := results.get("bands")) is not None:
+        for gap, (side, name) in product(range(bands.sizes["gap"]), enumerate(bands.edge.values)):
+            _export(gap_mode(bands, gap, side), folder / f"gap_{gap + 1}_{name}.vtu")
 
 
 def _export(fields: xr.Dataset, path: Path) -> None:
@@ -32,7 +36,9 @@ def _export(fields: xr.Dataset, path: Path) -> None:
     if not elements:
         return
     cells = [({6: "triangle6", 9: "quad9"}[nodes], np.arange(elements * nodes).reshape(elements, nodes))]
-    values = {"displacement": _spatial(fields.displacement)}
+    values = {
+        name: _spatial(fields[name]) for name in ("displacement", "displacement_imaginary") if name in fields
+    }
     for name in sorted(_COMPONENTS.keys() & fields.keys()):
         values |= {
             f"{name}_{label}": fields[name].values[..., k].ravel()
