@@ -21,8 +21,9 @@ from rmm_workflow.study.load import load_study
 from rmm_workflow.study.settings import Settings
 
 ASPECT, RADIUS = 12, 6 / 19
-_MATRIX, _INCLUSION = {"E": 70e9, "nu": 0.333}, {"E": 3.5e9, "nu": 0.333}
-TENSORS = [rmm.isotropic(**constants) for constants in (_MATRIX, _INCLUSION)]
+_MATRIX, _INCLUSION = {"E": 70e9, "nu": 0.333, "density": 2700}, {"E": 3.5e9, "nu": 0.333, "density": 1200}
+TENSORS = [rmm.isotropic(each["E"], each["nu"]) for each in (_MATRIX, _INCLUSION)]
+DENSITIES = [each["density"] for each in (_MATRIX, _INCLUSION)]
 
 
 def study(changes: Mapping[str, Any], loads: Sequence[str] = ("rotation",)) -> Settings:
@@ -59,6 +60,7 @@ def round_off(n: int) -> float:
 
 
 def cell_stages(settings: Settings) -> tuple[xr.Dataset, xr.Dataset]:
+    """mesh.nc and macro.nc."""
     mesh = stage(mesh_cell, settings)
     return mesh, stage(homogenize_cell, settings, mesh=mesh)
 

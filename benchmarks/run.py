@@ -10,6 +10,7 @@ if __name__ == "__main__":
     # A process that measures memory imports this module again, and must not load NGSolve.
     import continuum
     import resolved
+    import waves
     import whole_study
 
     import real_parts
@@ -21,6 +22,7 @@ if __name__ == "__main__":
         "trimmed": lambda: starmap(real_parts.beside_peer, product(("square", "perforated"), (500, 2500))),
         "perimeter": lambda: real_parts.growth((2500, 10_000)),
         "continuum": lambda: map(continuum.continuum_sweep, ("rotation", "shear")),
+        "waves": waves.bands_and_stages,
         "growth": lambda: resolved.large_beams((20, 50, 100, 300), exact_at=100),
         "cells": whole_study.fine_cells,
         "study": whole_study.paper_study,
