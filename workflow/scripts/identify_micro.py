@@ -110,7 +110,7 @@ def in_sweep(identification: xr.Dataset) -> xr.Dataset:
 def _observations(data: list[Observation], measured_count: int, aspect: float) -> dict[str, xr.Variable]:
     """The measured ones come last."""
     sources = ["simulated"] * (len(data) - measured_count) + ["measured"] * measured_count
-    return {
+    variables = {
         "experiment": labels("observation", [each.experiment for each in data], "load or cluster mode"),
         "source": labels("observation", sources, "origin"),
         "size": variable("observation", [float(each.n) for each in data], "cells over the height"),
@@ -119,16 +119,17 @@ def _observations(data: list[Observation], measured_count: int, aspect: float) -
             [each.aspect or (aspect if each.is_beam else np.nan) for each in data],
             "a beam's length, or span, over its height",
         ),
-        "inner_slenderness": variable(
-            "observation",
-            [each.inner_aspect or np.nan for each in data],
-            "in four-point bending, the span of the loading rollers over the height",
-        ),
         "observed": variable("observation", [each.ratio for each in data], "stiffness ratio to fit"),
         "uncertainty": variable(
             "observation", [each.uncertainty or 0.0 for each in data], "stated relative uncertainty, or 0"
         ),
     }
+    if any(each.inner_aspect for each in data):
+        meaning = "in four-point bending, the span of the loading rollers over the height"
+        variables["inner_slenderness"] = variable(
+            "observation", [each.inner_aspect or np.nan for each in data], meaning
+        )
+    return variables
 
 
 def _misfits(sets: list[Candidate], data: list[Observation]) -> dict[str, xr.Variable]:
