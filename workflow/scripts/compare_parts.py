@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -103,25 +104,23 @@ class _Models:
         resolved = resolved.assign(deviation=labels((), warning, "how the cells differ from the outline"))
         reason = resolved.reason.item()
         found = {"resolved": resolved}
-        for model in self._materials:
+        # Where P adds nothing, two models have one material.
+        solve = cache(lambda material: solver.continuum(part, material, fields))
+        for model, material in self._materials.items():
             if obstacle := reason or self._why_unknown(model):
                 found[model] = no_answers(part, obstacle)
+                continue
+            try:
+                solution = solve(material)
+            except RmmError as error:
+                found[model] = no_answers(part, str(error))
             else:
-                found[model] = self._continuum(part, model, fields)
+                found[model] = answers(solver, part, solution).assign(field_variables(model, solution.fields))
         return found
 
     def _why_unknown(self, model: str) -> str:
         is_known = self._materials[model] is not None
         return "" if is_known else f"no material was identified: {model_status(self._stored, model)}"
-
-    def _continuum(self, part: Part, model: str, fields: bool) -> xr.Dataset:
-        material = self._materials[model]
-        assert material
-        try:
-            solution = self._solver.continuum(part, material, fields)
-        except RmmError as error:
-            return no_answers(part, str(error))
-        return answers(self._solver, part, solution).assign(field_variables(model, solution.fields))
 
 
 def _shown_scale(resolved: Mapping[float, xr.Dataset]) -> float:

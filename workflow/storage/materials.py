@@ -48,6 +48,10 @@ def stored_materials(material: xr.Dataset, macro: xr.Dataset) -> dict[str, Mater
             found[model] = None
         else:
             found[model] = ZonedMaterial(bulk, factors) if factors else bulk
+            # Models that came out equal share one object, so that it need be solved only once.
+            simpler = model.replace("micromorphic", "classical")
+            if bulk.is_classical and _equal(factors, zone_factors(material, simpler)):
+                found[model] = found[simpler]
     return found
 
 
@@ -61,6 +65,10 @@ def zone_factors(material: xr.Dataset, model: str) -> dict[str, np.ndarray] | No
     return (
         dict(zip(factors.zone.values.tolist(), factors.values, strict=True)) if (factors != 1).any() else {}
     )
+
+
+def _equal(factors: dict[str, np.ndarray], others: dict[str, np.ndarray] | None) -> bool:
+    return others is not None and np.array_equal(list(factors.values()), list(others.values()))
 
 
 def stored_verdict(material: xr.Dataset) -> Verdict:
