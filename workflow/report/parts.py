@@ -46,10 +46,10 @@ def part_warnings(part: xr.Dataset) -> Iterator[str]:
                 yield f"At scale {exact(scale)} {text}"
 
 
-def part_answers(parts: xr.Dataset | None) -> list[tuple[str, str]]:
+def part_answers(parts: xr.Dataset) -> list[tuple[str, str]]:
     """For each part, a headline and its main figures at the scale that is drawn."""
     found = []
-    for part in each_part(parts).values() if parts is not None else ():
+    for part in each_part(parts).values():
         scale = "" if part.scale.values.tolist() == [1] else f" at scale {exact(float(part.field_scale))}"
         figures = _main_figures(_shown_scale(part).sel(model="resolved"))
         found.append((f"Part {part.part.item()}{scale}:", f"{figures}."))
@@ -70,7 +70,7 @@ def _main_figures(own: xr.Dataset) -> str:
     return f"{listed(figures)}, with every cell resolved"
 
 
-def _errors(part: xr.Dataset) -> str:
+def part_errors(part: xr.Dataset) -> str:
     """Each continuum's error at the scale that is drawn, or nothing if there is none."""
     misfits = _shown_scale(part).misfit.drop_sel(model="resolved").dropna("model")
     errors = [f"{MODEL_WORDS[each.model.item()]} by {percent(each, signed=True)}" for each in misfits]
@@ -81,7 +81,7 @@ def part_findings(part: xr.Dataset) -> Iterator[str]:
     first = _shown_scale(part)
     if (resolved := first.sel(model="resolved")).energy.notnull():
         energy = shown(resolved.energy, unit_for(resolved, "energy"), resolved.energy_error)
-        errors = _errors(part)
+        errors = part_errors(part)
         yield (
             f"At scale {exact(float(first.scale))} its {round(float(first.cells), 1):,.10g} cells store {energy}"
             f"{'; ' + errors if errors else ''}."
