@@ -114,11 +114,6 @@ class Space:
         parts = weighted @ polynomials(self.order, t)[0].T
         return np.concatenate([np.bincount(unknowns, part.ravel(), self._half) for part in parts])
 
-    def body_force(self, force: Field) -> Array:
-        """∫ f·v dA."""
-        values = _evaluate(force, positions(self.corners, self.element.points).transpose(2, 0, 1))
-        return self.assemble(((values * self.weights).swapaxes(0, 1) @ self.element.values.T)[None])[0]
-
     def constant_skew(self) -> Array:
         """The edge unknowns of Q = [[0, 1], [−1, 0]]."""
         values, facets = np.zeros(self.size), np.arange(len(self._on_facets))

@@ -107,19 +107,17 @@ def test_errors_fall_at_the_theoretical_rates(distorted, order):
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
-def test_body_force_and_traction_stretch_a_bar_exactly(order):
-    # With L_c → 0 and ν = 0, a unit body force and a traction of 2 give σ = 3 − x.
+def test_a_traction_stretches_a_bar_exactly(order):
+    # With L_c → 0 and ν = 0, a traction of 2 gives σ = 2.
     space, C = Space(square(0, distorted=True), order), rmm.isotropic(1, 0)
     fixed = np.zeros(space.size, dtype=bool)
     fixed[np.concatenate([space.displacement_unknowns(space.facets("left"), k) for k in (0, 1)])] = True
-    forces = space.body_force(lambda x, y: (1, 0)) + space.traction(
-        space.facets("right"), lambda x, y: (2, 0)
-    )
+    forces = space.traction(space.facets("right"), lambda x, y: (2, 0))
     solution = Problem(space, fixed, 0 * forces[None], forces[None]).solve(
         rmm.Material(C, 2 * C, 0, 1).moduli
     )
     points, u, _ = space.fields(solution.unknowns[0])
-    assert_allclose(u[..., 0], 3 * points[..., 0] - points[..., 0] ** 2 / 2, atol=1e-9)
+    assert_allclose(u[..., 0], 2 * points[..., 0], atol=1e-9)
 
 
 @pytest.mark.parametrize("order", [2, 3])
