@@ -43,6 +43,11 @@ def read(path: Path) -> meshio.Mesh:
         bare = Path(folder) / "bare.msh"
         bare.write_bytes(b"".join(_section(content, name) for name in ("MeshFormat", "Nodes", "Elements")))
         mesh = meshio.gmsh.read(bare)
+    return _with_sets(mesh, content, version, binary)
+
+
+def _with_sets(mesh: meshio.Mesh, content: bytes, version: bytes, binary: bool) -> meshio.Mesh:
+    """Where no physical surface has an element, the surfaces' numbers stand in for them."""
     if entities := _section(content, "Entities"):
         tags, groups = mesh.cell_data["gmsh:geometrical"], _groups(entities, version, binary)
     else:

@@ -120,6 +120,20 @@ def _sides(block: meshio.CellBlock, points: Points) -> tuple[Indices, Indices, A
 
 def _groupings(mesh: meshio.Mesh, plane: list[int]) -> dict[str, Groups]:
     """The named sets, and then each array of whole numbers, the likeliest to mean a phase first."""
+    groupings = {"its sets": _named_sets(mesh, plane)}
+    names = {int(v[0]): [k] for k, v in mesh.field_data.items() if np.shape(v) == (2,) and v[1] == 2}
+    names |= getattr(mesh, "cell_tags", {})
+    count = sum(len(mesh.cells[i]) for i in plane)
+    for key in sorted(
+        mesh.cell_data, key=lambda key: ("phys" not in key.lower(), not LIKELY_LABEL.search(key))
+    ):
+        values = np.concatenate([np.ravel(mesh.cell_data[key][i]) for i in plane])
+        if values.dtype.kind in "iuf" and len(values) == count:
+            groupings[key] = _by_value(values, names)
+    return {key: groups for key, groups in groupings.items() if groups}
+
+
+def _named_sets(mesh: meshio.Mesh, plane: list[int]) -> Groups:
     sets: Groups = {}
     for name, blocks in mesh.cell_sets.items():
         mask = np.concatenate([np.isin(np.arange(len(mesh.cells[i])), blocks[i]) for i in plane])
@@ -127,21 +141,17 @@ def _groupings(mesh: meshio.Mesh, plane: list[int]) -> dict[str, Groups]:
             sets[name.casefold()] = mask | sets.get(name.casefold(), False)
     if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():
         sets["ungrouped"] = rest | sets.get("ungrouped", False)
-    groupings = {"its sets": sets} if sets else {}
-    names = {int(v[0]): [k] for k, v in mesh.field_data.items() if np.shape(v) == (2,) and v[1] == 2}
-    names |= getattr(mesh, "cell_tags", {})
-    for key in sorted(
-        mesh.cell_data, key=lambda key: ("phys" not in key.lower(), not LIKELY_LABEL.search(key))
-    ):
-        values = np.concatenate([np.ravel(mesh.cell_data[key][i]) for i in plane])
-        if values.dtype.kind not in "iuf" or len(values) != sum(len(mesh.cells[i]) for i in plane):
-            continue
-        untagged = np.isnan(values)
-        numbers = np.unique(values[~untagged])
-        if 0 < len(numbers) <= _MOST_LABELS and np.isfinite(numbers).all() and not (numbers % 1).any():
-            groups: Groups = {"ungrouped": untagged} if untagged.any() else {}
-            for number in map(int, numbers):
-                for label in (*names.get(number, ()), str(number)):
-                    groups[label.casefold()] = (values == number) | groups.get(label.casefold(), False)
-            groupings[key] = groups
-    return groupings
+    return sets
+
+
+def _by_value(values: Array, names: dict[int, list[str]]) -> Groups:
+    """None unless the values are a few whole numbers. Each group goes by its number and by its names."""
+    untagged = np.isnan(values)
+    numbers = np.unique(values[~untagged])
+    if not (0 < len(numbers) <= _MOST_LABELS and np.isfinite(numbers).all()) or (numbers % 1).any():
+        return {}
+    groups: Groups = {"ungrouped": untagged} if untagged.any() else {}
+    for number in map(int, numbers):
+        for label in (*names.get(number, ()), str(number)):
+            groups[label.casefold()] = (values == number) | groups.get(label.casefold(), False)
+    return groups

@@ -103,12 +103,16 @@ def read(path: Path) -> meshio.Mesh:
         elif not (name in _SHEETS or _USED.fullmatch(name) or _WITHOUT_BEARING.fullmatch(name)):
             deck.unused.add(name)
     deck.nodes.update(_positions(cards).items())
+    _name_sets(deck, text)
+    return deck.mesh()
+
+
+def _name_sets(deck: MeshDeck, text: str) -> None:
     named = [match for pattern in _NAMES for match in pattern.finditer(text)] or _COMPONENT.finditer(text)
     numbered = dict(deck.sets)
     for match in named:
         if (name := match["name"].strip()) not in numbered:
             deck.sets[name] |= numbered.get(str(int(match["number"])), set())
-    return deck.mesh()
 
 
 def _add_element(
@@ -124,10 +128,16 @@ def _add_element(
         # Meshers number lines and areas separately.
         deck.add_element((name, label), [fields.whole(2), fields.whole(3)])
         return
-    count, angle, corners, relative = _PLANE[name]
+    count = _PLANE[name][0]
     deck.add_element(label, [fields.whole(2 + node) or None for node in range(count)])
     if number:
         deck.sets[str(number)].add(label)
+    deck.sections[label] = _section(name, fields, kind, sheet, directed)
+
+
+def _section(name: str, fields: _Fields, kind: str, sheet: _Fields, directed: set[str]) -> DeckSection:
+    """Of an element's card, whose property card `sheet` is of this `kind`."""
+    count, angle, corners, relative = _PLANE[name]
     thickness = (sheet.real(2) if kind in ("PSHELL", "PPLANE") else 0) or np.nan
     own = [fields.real(corners + corner) for corner in range(3 if count in (3, 6) else 4)]
     if any(own):
@@ -142,7 +152,7 @@ def _add_element(
     # An angle counts from the element's first side, so even zero can turn a material that has directions.
     is_turned = fields.real(angle) or (material in directed and turn != "0")
     axes = f"MCID {turn}" if turn.isdigit() else f"THETA {fields.real(angle):g}"
-    deck.sections[label] = DeckSection(material, thickness, plane, axes if is_turned else "")
+    return DeckSection(material, thickness, plane, axes if is_turned else "")
 
 
 def _positions(cards: Cards) -> dict[int, list[float]]:

@@ -177,26 +177,33 @@ def _clip(document: SvgDocument, path: Element, user: _Scope) -> shapely.Geometr
 def _draw(document: SvgDocument, element: Element, scope: _Scope, sketch: Sketch) -> None:
     style, kind = scope.style, tag(element)
     fill, pen = _paint(style, "fill"), _paint(style, "stroke")
-    if kind in _ANNOTATIONS:
-        sketch.leave_out(_ANNOTATIONS[kind])
-    elif scope.hidden or style.get("visibility") in ("hidden", "collapse"):
-        sketch.leave_out("hidden shape")
-    elif not fill and any(style.get(name, "none") != "none" for name in _MARKERS):
-        sketch.leave_out("line with arrows")
-    elif not fill and pen and style.get("stroke-dasharray", "none").strip("0, ") not in ("none", ""):
-        sketch.leave_out("dashed line")
-    elif fill and fill.startswith("url(") and tag(document.target(fill)) == "pattern":
+    if what := _why_no_outline(kind, scope, fill, pen):
+        sketch.leave_out(what)
+        return
+    if fill and fill.startswith("url(") and tag(document.target(fill)) == "pattern":
         raise InputError(f"a {kind} is filled with a pattern, which cannot be read: turn it into shapes")
-    else:
-        scale = np.sqrt(abs(scope.matrix.determinant))
-        width = scale * length(style.get("stroke-width", "0"), abs(scope.viewport) / 2**0.5) if pen else 0
-        shape = len(sketch.strokes)
-        for line in subpaths(element, scope.viewport):
-            # Without a pen only the filled area shows, and that is closed.
-            is_area = _is_painted(style) and not pen and kind != "line" and bool(areas_within(line))
-            line = placed(np.append(line, line[0]) if is_area else line, scope.matrix)
-            for points in _clipped(line, scope.clip):
-                sketch.add(Stroke(points, width, fill, is_paper=fill == WHITE and not pen, shape=shape))
+    scale = np.sqrt(abs(scope.matrix.determinant))
+    width = scale * length(style.get("stroke-width", "0"), abs(scope.viewport) / 2**0.5) if pen else 0
+    shape = len(sketch.strokes)
+    for line in subpaths(element, scope.viewport):
+        # Without a pen only the filled area shows, and that is closed.
+        is_area = _is_painted(style) and not pen and kind != "line" and bool(areas_within(line))
+        line = placed(np.append(line, line[0]) if is_area else line, scope.matrix)
+        for points in _clipped(line, scope.clip):
+            sketch.add(Stroke(points, width, fill, is_paper=fill == WHITE and not pen, shape=shape))
+
+
+def _why_no_outline(kind: str, scope: _Scope, fill: str | None, pen: str | None) -> str:
+    """What the element is, if it is to be left out."""
+    style = scope.style
+    if kind in _ANNOTATIONS:
+        return _ANNOTATIONS[kind]
+    if scope.hidden or style.get("visibility") in ("hidden", "collapse"):
+        return "hidden shape"
+    if not fill and any(style.get(name, "none") != "none" for name in _MARKERS):
+        return "line with arrows"
+    is_dashed = style.get("stroke-dasharray", "none").strip("0, ") not in ("none", "")
+    return "dashed line" if pen and is_dashed and not fill else ""
 
 
 def _is_painted(style: Mapping[str, str]) -> bool:
