@@ -106,11 +106,11 @@ def half_solve(A: Array, columns: Array, what: str, modulus: float = 0.0) -> tup
     return U, W
 
 
-def solve_dense(A: Array, loads: Array, what: str) -> Array:
-    """A⁻¹·loads; may overwrite A."""
+def solve_dense(A: Array, loads: Array, what: str, modulus: float = 0.0) -> Array:
+    """A⁻¹·loads; may overwrite A. `modulus` is as for `half_solve`."""
     if not len(A):
         return loads
-    U, W = half_solve(A, loads.reshape(len(A), -1).copy(), what)
+    U, W = half_solve(A, loads.reshape(len(A), -1).copy(), what, modulus)
     return blas.dtrsm(1.0, U, W).reshape(loads.shape)
 
 

@@ -16,7 +16,7 @@ from rmm.meshing.connectivity import connected_parts, refuse_loose_bodies
 from rmm.meshing.mesh import SIDES
 from rmm.meshing.mosaic import Mosaic, groups
 from rmm.meshing.tiles import Tile
-from rmm.meshing.windows import AT_CORNER
+from rmm.meshing.windows import AT_CORNER, FILM
 from rmm.tensors import Indices
 
 # The share of its length by which the middle of a curved side may miss the curve.
@@ -34,7 +34,7 @@ class Contact(NamedTuple):
 
 def contacts(mosaic: Mosaic, stretches: Sequence[shapely.Geometry], unit: float = 1.0) -> Iterator[Contact]:
     """`unit` is the length in which the mesher counted."""
-    boxes, slack = tile_boxes(mosaic.origins, mosaic.tiles[0].size), 3 * TOUCHING * unit
+    boxes, slack = tile_boxes(mosaic.origins, mosaic.tiles[0].size), (FILM + TOUCHING) * unit
     for attachment, stretch in enumerate(stretches):
         shapely.prepare(stretch)
         for place in np.flatnonzero(shapely.dwithin(stretch, boxes, slack)).tolist():

@@ -28,7 +28,7 @@ class TileMesher:
     def __init__(self, filling: Filling) -> None:
         self.filling, self._materials = filling, filling.materials()
         paintings, painting_at = self._paintings()
-        has_solid = np.take([bool(each.regions) for each in paintings], painting_at)
+        has_solid = np.take([not each.is_film for each in paintings], painting_at)
         if not has_solid.any():
             raise InputError("its voids leave nothing of it")
         self._origins, painting_at = filling.origins[has_solid], painting_at[has_solid]

@@ -30,6 +30,11 @@ class _Side(NamedTuple):
         found = np.searchsorted(self.ends[:, 0], places) - 1
         return np.where(places < np.append(self.ends[:, 1], -np.inf)[found], found, -1)
 
+    def step_from(self, place: float) -> float:
+        """To the end of the element there, or of the next one if less than half of it is left."""
+        middles = self.ends.mean(axis=1)
+        return float(np.append(self.ends[:, 1], np.inf)[np.searchsorted(middles, place)] - place)
+
     def shapes(self, places: Array) -> Array:
         """The shape functions by (place, node of the tile's rim)."""
         elements = self.at(places)
@@ -54,9 +59,10 @@ class Seam:
         means = [[np.empty((0, len(side.tile.rim)))] for side in sides]
         touching = []
         for contact in _contacts(sides, breaks):
-            lengths = np.diff(contact)
-            places = (contact[:-1, None] + lengths[:, None] * _GAUSS_POINTS).ravel()
             knots = _knots(sides, contact[0], contact[-1])
+            stops = np.union1d(contact, knots.round(12))
+            lengths = np.diff(stops)
+            places = (stops[:-1, None] + lengths[:, None] * _GAUSS_POINTS).ravel()
             hats = np.array([np.interp(places, knots, row) for row in np.eye(len(knots))]) * lengths.repeat(2)
             for own, side in zip(means, sides, strict=True):
                 own.append(hats / hats.sum(axis=1, keepdims=True) @ side.shapes(places))
@@ -85,11 +91,10 @@ def _contacts(sides: tuple[_Side, _Side], breaks: Array) -> list[Array]:
     return [contact for contact in solid if contact[-1] - contact[0] > _SHORTEST]
 
 
-def _knots(sides: tuple[_Side, _Side], start: float, end: float) -> list[float]:
-    """No element holds two inner knots. With more hats than that, the coarser mesh would lock."""
-    vertices, knots = [np.append(side.ends[:, 1], np.inf) for side in sides], [start]
-    while True:
-        step = max(own[np.searchsorted(own, knots[-1] + TOUCHING)] for own in vertices) - knots[-1]
-        if knots[-1] + 1.2 * step > end:
-            return [*knots, end]
-        knots.append(knots[-1] + step)
+def _knots(sides: tuple[_Side, _Side], start: float, end: float) -> Array:
+    """One for each element of the mesh that is finer there, so that a thin layer cannot bend between them."""
+    knots = [start]
+    while (here := knots[-1]) < end:
+        step = min(side.step_from(here) for side in sides)
+        knots.append(end if here + 1.2 * step > end else here + step)
+    return np.array(knots)

@@ -21,6 +21,8 @@ from rmm.tensors import Array, Indices
 
 #: A mark this close to a corner is that corner.
 AT_CORNER = 1e-4
+#: A tile that holds only solids thinner than this is left out, and its neighbour's side stands for the boundary.
+FILM = 3e-5
 
 
 class Painting:
@@ -45,6 +47,10 @@ class Painting:
     @cached_property
     def borders(self) -> Borders:
         return Borders(self.regions, self.window)
+
+    @property
+    def is_film(self) -> bool:
+        return all(region.buffer(-FILM / 2).is_empty for _, region in self.regions)
 
     def inside(self, points: Array) -> Array:
         return (points - self.size / 2) / self.unit

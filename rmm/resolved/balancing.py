@@ -20,8 +20,9 @@ from rmm.tensors import Array, Indices, Mask
 
 # A seam's motion joins the coarse problem if free tiles yield to it so many times more than clamped ones.
 _SOFTER = 10
-# In the preconditioner, springs of this share of its stiffness hold a tile that floats.
-_SPRING = 1e-11
+# In the preconditioner, springs of this share of its stiffness hold a tile that floats. A sliver's round-off needs
+# the stiffer ones.
+_SPRINGS = 1e-11, 1e-9, 1e-7
 # The residual's energy, as a share of the solution's. Forces are then right to about its root.
 _SETTLED = 1e-12
 _MOST_STEPS = 500
@@ -58,7 +59,11 @@ class Substructure:
 
     @cached_property
     def held(self) -> Array:
-        return self.matrix + _SPRING * np.diag(self.matrix.diagonal() + self.modulus / 10)
+        scale = np.diag(np.abs(self.matrix.diagonal()) + self.modulus / 10)
+        for spring in _SPRINGS:
+            if not lapack.dpotrf(self.matrix + spring / 2 * scale)[1]:
+                return self.matrix + spring * scale
+        raise SolveError(_UNSETTLED)
 
 
 class _Balance(NamedTuple):

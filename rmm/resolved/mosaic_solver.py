@@ -5,10 +5,8 @@ from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_factor, cho_solve
 
-from rmm.errors import SolveError
-from rmm.linalg import factor_sparse
+from rmm.linalg import factor_sparse, solve_dense
 from rmm.memory import require_memory
 from rmm.meshing.mesh import Mesh, unknowns
 from rmm.meshing.mosaic import Mosaic, groups
@@ -21,8 +19,8 @@ from rmm.resolved.stresses import SolvedTiles
 from rmm.tensors import Array, Indices
 
 # Springs this many times stiffer than its stiffest solid tie a tile to its seams. Exact ties could repeat each
-# other, or a grip, on a sliver.
-_TIE = 1e6
+# other, or a grip, on a sliver, and the round-off of stiffer ones would drown its stiffness.
+_TIE = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,14 +192,8 @@ class _TiedTiles:
         wanted, A = np.eye(len(B), U.shape[1]), patch.K + tie * B.T @ B
         forces = tie * B.T @ wanted - A @ U
         forces[:, -1] = f
-        try:
-            U[~held] = cho_solve(
-                cho_factor(A[~held][:, ~held], check_finite=False), forces[~held], check_finite=False
-            )
-        except np.linalg.LinAlgError as error:
-            raise SolveError(
-                "a piece of a cell can move freely, or the contrast between the materials is too large"
-            ) from error
+        # A sliver along a seam bends so easily that only the round-off of the ties holds it.
+        U[~held] = solve_dense(A[~held][:, ~held], forces[~held], "a piece of a cell", tie)
         gaps = B @ U - wanted
         form = U.T @ patch.K @ U + tie * gaps.T @ gaps
         self.matrix, self.load = (form + form.T)[:-1, :-1] / 2, (f @ U - form[-1])[:-1]

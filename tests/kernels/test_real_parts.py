@@ -89,6 +89,24 @@ def test_more_random_parts(seed):
     check_random_part(seed)
 
 
+@pytest.mark.parametrize(("right", "left"), [(1e-5, 1e-5), (1e-4, 1e-4), (2e-4, -2e-4)])
+def test_a_sliver_beyond_the_cells_edge_changes_next_to_nothing(right, left):
+    def energy(top_right, top_left):
+        a, b, c, d = (0, 0), (2, 0), (2, 1 + top_right), (0, 1 + top_left)
+        part = rmm.Part(
+            [a, b, c, d], [clamp(a, d)], [rmm.Force(b, c, (0, -1000))], trim=True, gravity=(0, 1e-9)
+        )
+        return solver_for(HOLES).resolved(part).energy
+
+    assert energy(right, left) == pytest.approx(energy(0, 0), rel=0.003)
+
+
+def test_a_thin_wall_beside_a_coarser_cell_is_tied_along_its_length():
+    part = replace(ARM, regions=[rmm.PartRegion(box(2, 0, 4, 2), rmm.perforated(0.01, 8e-3, RESIN))])
+    solver = solver_for(EXAMPLES["lug"][0])
+    assert solver.resolved(part).energy == pytest.approx(solver.whole(part).energy, rel=0.001)
+
+
 def test_the_seams_settle_in_few_steps_beside_a_pin(monkeypatch):
     monkeypatch.setattr(balancing, "_MOST_STEPS", 30)
     lug = EXAMPLES["lug"][1].scaled(2)
