@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmm.resolved.averages import AveragedStress
-from rmm.resolved.part_fields import ResolvedPart
+from rmm.resolved.part_fields import PartFields, ResolvedPart
 from rmm.tensors import Array
 
 # The share by which a converged peak may differ between the meshes. Stresses settle more slowly than energies.
@@ -49,6 +49,12 @@ class ResolvedPair:
     def peak_converges(self) -> bool:
         """Whether both meshes show the same peak, at a regular point."""
         return bool(self.peak_error <= _SAME_PEAK * self.fine.peak_stress)
+
+    @property
+    def clearest_fields(self) -> PartFields | None:
+        """The fine mesh's, unless only the coarse one is small enough to be given element by element."""
+        fine, coarse = self.fine.fields, self.coarse.fields
+        return coarse if fine and coarse and fine.by_cell and not coarse.by_cell else fine
 
     @property
     def reactions(self) -> Array:

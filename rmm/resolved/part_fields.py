@@ -138,7 +138,8 @@ def _joined(pieces: Iterable[ResolvedFields]) -> ResolvedFields:
 
 def _by_cell(peaks: Peaks) -> ResolvedFields:
     tiles, count = peaks.tiles, len(peaks.stress)
-    nodes = _HALVES * tiles.size
+    # A trimmed tile is drawn no larger than its solid.
+    nodes = tiles.mesh.points.min(axis=0) + _HALVES * np.ptp(tiles.mesh.points, axis=0)
     # Where the solid is too narrow to tell a slope, the tile moves without one.
     solid = tiles.mesh.points[tiles.rim]
     fit = np.linalg.pinv(monomials(solid - solid.mean(axis=0))[:, :3], rcond=0.02)

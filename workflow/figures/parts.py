@@ -23,8 +23,10 @@ def part(results: Results, index: int) -> Figure:
     parts = results.datasets["parts"]
     data = parts.isel(part=index)
     solved = [model for model in parts.model.values if has_fields(parts, index, [model])]
-    # The continua look much alike, so the last one stands for those after the classical.
-    fields = {model: part_fields(parts, model, index) for model in solved[:2] + solved[2:][-1:]}
+    # The continua look much alike, so the last one that differs stands for those after the classical.
+    energies = data.energy.sel(scale=data.field_scale)
+    further = [model for model in solved[2:] if energies.sel(model=model) != energies.sel(model="classical")]
+    fields = {model: part_fields(parts, model, index) for model in solved[:2] + further[-1:]}
     first = next(iter(fields.values()))
     factor = min(magnification(own.points.values, own.displacement.values, 0.1) for own in fields.values())
     width, height = np.ptp((first.points + factor * first.displacement).values, axis=(0, 1))

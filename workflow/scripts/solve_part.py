@@ -35,5 +35,7 @@ def solve_part(
         # A larger machine does not make this job due.
         again = " Then run with `--forcerun solve_part`." if isinstance(error, TooLarge) else ""
         return unsolved_part(built, solver.stagger, f"{error}{again}")
-    fields = field_variables("resolved", pair.fine.fields) | field_variables(CLOSEUP, pair.fine.closeup)
-    return solved_part(solver, built, pair).assign(fields)
+    shown = pair.fine.fields if built.is_plain else pair.clearest_fields
+    assert shown
+    fields = field_variables("resolved", shown) | field_variables(CLOSEUP, pair.fine.closeup)
+    return solved_part(solver, built, pair, shown.by_cell).assign(fields)

@@ -75,10 +75,9 @@ def no_answers(part: Part, reason: str) -> xr.Dataset:
     return _answers(part, {}, reason)
 
 
-def solved_part(solver: PartSolver, part: Part, pair: ResolvedPair) -> xr.Dataset:
+def solved_part(solver: PartSolver, part: Part, pair: ResolvedPair, by_cell: bool) -> xr.Dataset:
     """A resolved part, solved with its fields."""
     fine = pair.fine
-    assert fine.fields
     values = {
         "mass": pair.mass,
         "crumbs": pair.crumbs,
@@ -91,7 +90,7 @@ def solved_part(solver: PartSolver, part: Part, pair: ResolvedPair) -> xr.Datase
         "peak_position": fine.peak_position,
         "peak_is_singular": fine.peak_is_singular,
         "peak_converges": pair.peak_converges,
-        "by_cell": fine.fields.by_cell,
+        "by_cell": by_cell,
     }
     return answers(solver, part, pair).assign(_resolved(part, solver.stagger, values))
 
