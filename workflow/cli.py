@@ -34,9 +34,10 @@ def check(path: Path) -> None:
             warnings.append(f"a sweep point will fail: {point.fault}")
         told = [text for text in point.warnings if f"sweep: {text}" in loaded.warnings] + loaded.warnings
         warnings += [f"at {point.label}: {text}" for text in point.warnings if text not in told]
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
     values = Settings(loaded.study, loaded.sources)
+    _, doubts = loaded.study.cell.build_with_doubts(loaded.study.plane, values.drawing())
+    for warning in warnings + doubts:
+        print(f"Warning: {warning}", file=sys.stderr)
     settings = {"name": loaded.study.name} | {key: values[key] for key in keys().values()}
     for key, value in (settings | {"sweep": [point.values for point in loaded.points]}).items():
         if value not in (None, [], {}):

@@ -181,3 +181,8 @@ def test_installed_package_runs_a_new_study_folder(tmp_path, monkeypatch, route)
 
 def test_check_prints_the_study_in_si():
     assert '"edge": 0.019' in execute([BIN / "rmm", "check", ROOT / "config" / "config.yaml"])
+
+
+def test_check_names_what_the_reader_of_a_drawing_doubts():
+    said = execute([BIN / "rmm", "check", DATA / "pictures" / "simp_grey.yaml"])
+    assert "20.4 % of the area is grey" in said
