@@ -7,6 +7,7 @@ import xarray as xr
 import yaml
 
 from calculix import calculix_energy
+from pages import EXAMPLES, example
 from references import DATA, REAL_PARTS
 from rmm_workflow.report.parts import each_part, part_answers, part_findings
 from rmm_workflow.scripts.compare_parts import compare_parts
@@ -57,6 +58,21 @@ def test_a_trimmed_arm_has_its_true_size(tmp_path):
 def test_a_trimmed_plate_has_its_notch(tmp_path):
     parts = solved(trimmed("notch_ignored", "notched"), tmp_path)
     assert parts.reaction.sel(model="resolved", grip=2, xy="x").item() == pytest.approx(127.25, rel=0.003)
+
+
+def test_the_sandwich_example_is_as_its_page_says(tmp_path):
+    study = example("sandwich") | {"tolerance": 0.03}
+    one_row = study.pop("sweep")["cases"][0]
+    for key, height in one_row.items():
+        study["parts"]["lid"]["outline"][int(key.split(".")[3])][1] = height
+    parts = solved(study, tmp_path)
+    assert (parts.stiffness * parts.thickness).values.ravel() == pytest.approx([271e3, 95e3], rel=0.03)
+
+
+def test_the_bracket_example_is_as_its_page_says(tmp_path):
+    shutil.copy(EXAMPLES / "bracket.dxf", tmp_path)
+    parts = solved(example("bracket") | {"tolerance": 0.03}, tmp_path)
+    assert part_answers(parts)[0][1].startswith("mass 13.6 g, stiffness 98")
 
 
 @pytest.mark.slow
