@@ -28,16 +28,31 @@ def printed_coefficients(text):
     return [found.get(power, 0) for power in ("", "²", "³")]
 
 
-def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    pages = [ROOT / "README.md", ROOT / "config" / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = {
-        page: re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text(encoding="utf-8")) for page in pages
+def test_links_lead_somewhere_and_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    texts = {
+        page: page.read_text(encoding="utf-8")
+        for page in [ROOT / "README.md", ROOT / "config/README.md", *index.parent.glob("*.md")]
     }
-    assert [
-        (page.name, link) for page in pages for link in links[page] if not (page.parent / link).exists()
-    ] == []
-    assert set(pages[1:]) <= {ROOT / link for link in links[pages[0]]}
+    reached = {page: set() for page in texts}
+    for page, text in texts.items():
+        for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+            target = (page.parent / path).resolve() if path else page
+            assert target.exists(), (page.name, path)
+            headings = re.findall(r"(?m)^#+ (.*)", texts.get(target, ""))
+            assert anchor in [
+                "",
+                *(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings),
+            ], (page.name, anchor)
+            reached[page].add(target)
+    assert texts.keys() - reached[index] == {ROOT / "README.md", index}
     assert max(path.stat().st_size for path in ROOT.glob("docs/pictures/*")) < 40_000
+
+
+@pytest.mark.parametrize("name", ["sandwich", "bracket", "band_gap"])
+def test_worked_example_shows_its_study_file(name):
+    (shown,) = blocks(f"docs/{name.replace('_', '-')}.md", "yaml")
+    assert shown == (EXAMPLES / f"{name}.yaml").read_text(encoding="utf-8")
 
 
 def test_citation_names_this_release_and_the_paper():
@@ -159,6 +174,7 @@ def test_example_runs_whole_and_gives_the_manuals_answer(path, tmp_path):
     options = ["-s", ROOT / "Snakefile", "--directory", tmp_path, "--cores", "2", "--configfile", path]
     execute([BIN / "snakemake", *options])
     (page,) = map(Report, tmp_path.glob("results/**/report.html"))
+    assert "Warning" not in page.answer or path.stem not in ("sandwich", "bracket", "band_gap")
     assert "Failed" not in page.text
     readme = (ROOT / "README.md").read_text(encoding="utf-8") * (path.stem == "perforated_plate")
     if shown := GALLERY.partition(f"## {path.stem}\n")[2].partition("\n## ")[0] or readme:

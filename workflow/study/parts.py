@@ -75,7 +75,7 @@ class PartSection(Section):
         description="Over which the stress is averaged. A bare number counts cell heights; by default 0.05.",
     )
     export: Flag | None = Field(
-        None, description="`true` writes decks for Abaqus and CalculiX; see docs/export.md."
+        None, description="`true` writes decks for Abaqus and CalculiX; see docs/parts.md."
     )
 
     def shape(self, width: float, height: float) -> "Part":
