@@ -101,6 +101,7 @@ def test_a_sliver_beyond_the_cells_edge_changes_next_to_nothing(right, left):
     assert energy(right, left) == pytest.approx(energy(0, 0), rel=0.003)
 
 
+@pytest.mark.slow
 def test_a_thin_wall_beside_a_coarser_cell_is_tied_along_its_length():
     part = replace(ARM, regions=[rmm.PartRegion(box(2, 0, 4, 2), rmm.perforated(0.01, 8e-3, RESIN))])
     solver = solver_for(EXAMPLES["lug"][0])

@@ -113,6 +113,7 @@ def test_results_of_another_material_that_were_copied_in_are_replaced(folder, fi
     assert_allclose(result(folder, "macro").C_macro, result(finished, "macro").C_macro, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_changed_material_is_solved_after_a_touch_and_with_the_mtime_trigger_alone(folder, finished):
     snakemake(folder, MACRO, "--touch", study=softer())
     snakemake(folder, MACRO, "--rerun-triggers", "mtime", study=softer())
@@ -214,6 +215,7 @@ def solving_specimens(folder, study):
     return held_run(arguments, folder / results / "logs", "solve_specimen*")
 
 
+@pytest.mark.slow
 def test_killed_run_finishes_with_the_same_numbers_while_another_study_runs(finished, tmp_path):
     with solving_specimens(tmp_path, small_study(name="other")):
         with solving_specimens(tmp_path, small_study()):

@@ -35,4 +35,4 @@ def test_sweep_point_keeps_them_as_warnings(tmp_path):
     snakemake(tmp_path, "results/small/sweep.nc", study=STUDY | {"sweep": sweep})
     point = result(tmp_path, "sweep").squeeze("case")
     assert "void" in point.warning.item()
-    assert point.part_energy.sel(part="bar", model="resolved").item() > 0
+    assert point.part_energy.sel(part="bar", part_model="resolved").item() > 0

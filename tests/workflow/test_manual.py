@@ -88,6 +88,7 @@ def test_ellipse_example(tmp_path):
     assert "zero by symmetry" not in result(tmp_path, "identification", "ellipse").C_micro_status
 
 
+@pytest.mark.slow
 def test_cross_void_example_fits_its_measurements(tmp_path):
     shutil.copy(EXAMPLES / "cross_void.csv", tmp_path)
     study = example("cross_void")

@@ -205,7 +205,7 @@ def test_figures_regenerate_from_copied_results_alone(folder, tmp_path):
         shutil.copy(path, copy)
     assert "missing: results/paper/coupling.nc" in snakemake(tmp_path, "regenerate-figures", fails=True)
     shutil.copy(folder / "coupling.nc", copy)
-    (copy / "figures").mkdir()
+    (copy / "figures").mkdir(exist_ok=True)
     (copy / "figures" / "shear.png").write_text("old")
     assert jobs(snakemake(tmp_path, "regenerate-figures")) == {"regenerate-figures": 1}
     for name in FIGURES:

@@ -55,6 +55,7 @@ def test_a_trimmed_arm_has_its_true_size(tmp_path):
     assert parts.deviation.item() == ""
 
 
+@pytest.mark.slow
 def test_a_trimmed_plate_has_its_notch(tmp_path):
     parts = solved(trimmed("notch_ignored", "notched"), tmp_path)
     assert parts.reaction.sel(model="resolved", grip=2, xy="x").item() == pytest.approx(127.25, rel=0.003)

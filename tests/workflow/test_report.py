@@ -21,6 +21,7 @@ from runs import COARSE, result, small_study, snakemake
 NO_CUTS = {"size_law": {"cuts": 0}}
 
 
+@pytest.mark.slow
 def test_honeycomb_gets_a_full_answer_without_calibration_figures(tmp_path):
     snakemake(tmp_path, study=example("gallery/honeycomb") | COARSE | {"size_law": {"cuts": 2}})
     page = report(tmp_path, "honeycomb")
