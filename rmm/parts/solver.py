@@ -74,7 +74,7 @@ class PartSolver:
         """Empty if every model can solve it."""
         if not (extras := self._simplified(part).extras()):
             return ""
-        return f"{ONLY_PLAIN}, but the part has {', '.join(extras)}"
+        return f"{ONLY_PLAIN}, but the part has {' and '.join(extras)}"
 
     def resolved(
         self, part: Part, fields: bool = False, plane: Plane | None = None, radius: float | None = None
