@@ -1,4 +1,4 @@
-"""Every figure of docs/performance.md, in one run. Start nothing else meanwhile."""
+"""The figures of docs/performance.md, and a few more to watch, in one run. Start nothing else meanwhile."""
 
 import argparse
 import os
@@ -23,7 +23,7 @@ if __name__ == "__main__":
         "perimeter": lambda: real_parts.growth((2500, 10_000)),
         "continuum": lambda: map(continuum.continuum_sweep, ("rotation", "shear")),
         "waves": waves.bands_and_stages,
-        "growth": lambda: resolved.large_beams((20, 50, 100, 300), exact_at=100),
+        "growth": lambda: resolved.large_beams((20, 50, 100), exact_at=100),
         "cells": whole_study.fine_cells,
         "study": whole_study.paper_study,
         "sweeps": lambda: (whole_study.long_sweep(diameters, 20) for diameters in (5, 25)),
