@@ -8,21 +8,20 @@ from itertools import chain, product, starmap
 
 if __name__ == "__main__":
     # A process that measures memory imports this module again, and must not load NGSolve.
+    import bands
     import continuum
     import resolved
-    import waves
+    import trimmed_parts
     import whole_study
-
-    import real_parts
 
     parts: dict[str, Callable[[], Iterable[str]]] = {
         "release": lambda: whole_study.beside_release(options.rounds),
         "beams": lambda: map(resolved.beam, (5, 10, 20)),
         "parts": lambda: chain(map(resolved.bracket, [8]), map(resolved.large_bracket, (38, 120))),
-        "trimmed": lambda: starmap(real_parts.beside_peer, product(("square", "perforated"), (500, 2500))),
-        "perimeter": lambda: real_parts.growth((2500, 10_000)),
+        "trimmed": lambda: starmap(trimmed_parts.beside_peer, product(("square", "perforated"), (500, 2500))),
+        "perimeter": lambda: trimmed_parts.growth((2500, 10_000)),
         "continuum": lambda: map(continuum.continuum_sweep, ("rotation", "shear")),
-        "waves": waves.bands_and_stages,
+        "waves": bands.bands_and_stages,
         "growth": lambda: resolved.large_beams((20, 50, 100), exact_at=100),
         "cells": whole_study.fine_cells,
         "study": whole_study.paper_study,
