@@ -98,6 +98,7 @@ def test_another_mesh_gives_the_same_values(cell):
             assert value.value == pytest.approx(other.fit.values[name].value, rel=0.1), name
 
 
+@pytest.mark.slow
 def test_no_fit_sees_the_unseen_parts(monkeypatch):
     solver = rough(STIFF, (rmm.circle(0.006), SOFT))
     first = rmm.identify_material(solver, [2])

@@ -102,6 +102,7 @@ def test_changed_cell_is_previewed_again_without_snakemakes_records(folder):
     assert (folder / "results/small/preview.png").read_bytes() != before
 
 
+@pytest.mark.slow
 def test_results_of_another_material_that_were_copied_in_are_replaced(folder, finished, tmp_path):
     snakemake(tmp_path, MACRO, study=softer())
     for name in ("mesh.nc", "macro.nc"):
@@ -146,6 +147,7 @@ def test_deleted_table_comes_back_and_nothing_is_solved(folder):
     assert table.read_bytes() == content
 
 
+@pytest.mark.slow
 def test_users_own_file_among_the_tables_outlives_a_failed_and_a_finished_job(folder):
     tables, source = folder / "results/small/tables", folder / "results/small/coupling.nc"
     (tables / "notes.txt").write_text("mine")

@@ -82,6 +82,7 @@ def test_gallery_shows_each_patterns_study_and_its_law(name):
     assert_allclose(law.coefficients("bending")[1:], printed_coefficients(entry), rtol=0.05, atol=0.02)
 
 
+@pytest.mark.slow
 def test_ellipse_example(tmp_path):
     snakemake(tmp_path, "results/ellipse/identification.nc", study=example("ellipse") | COARSE)
     assert result(tmp_path, "macro", "ellipse").symmetry == "anisotropic"

@@ -55,6 +55,7 @@ def test_one_material_has_no_size_effect_and_no_nan(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_end_wall_and_shear_flexibility_are_not_passed_off_as_size_effects(tmp_path):
     study = yaml.safe_load((DATA / "failing" / "negative_moment.yaml").read_text(encoding="utf-8"))
     files = [f"results/small/{path.name}" for path in (DATA / "format_1").glob("*.nc")]
@@ -70,6 +71,7 @@ def test_end_wall_and_shear_flexibility_are_not_passed_off_as_size_effects(tmp_p
     assert_allclose(table["cantilever over classical"] * classical, table.cantilever)
 
 
+@pytest.mark.slow
 def test_stiff_inclusions_are_not_calibrated_and_say_why(tmp_path):
     study = small_study()
     study["cell"]["inclusions"][0]["material"]["E"] = "7000 GPa"

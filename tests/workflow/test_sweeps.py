@@ -60,6 +60,7 @@ def test_points_share_their_common_stages_and_equal_a_study_of_their_own(tmp_pat
     assert {"C_macro", "C_loewner", "stiffness_ratio", "worst_misfit"} <= point.keys()
 
 
+@pytest.mark.slow
 def test_killed_point_fails_its_job_and_alone_is_tried_again(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(CRASH)
     (tmp_path / "crash").touch()
