@@ -6,6 +6,7 @@ A sparse factorisation would need a solve for each of those unknowns; this costs
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import blas
 
 from rmm.dissection import Front, dissect
 from rmm.linalg import half_solve
@@ -20,10 +21,21 @@ class Equations(NamedTuple):
     f: Array
 
 
-def condense_mesh(mesh: Mesh, matrices: Array, loads: Array, kept: Indices) -> Equations:
+class Step(NamedTuple):
+    """How the `own` unknowns follow the `rest` and the loads: u_o = `response` · (−u_r, each case's share)."""
+
+    own: Indices
+    rest: Indices
+    response: Array
+
+
+def condense_mesh(
+    mesh: Mesh, matrices: Array, loads: Array, kept: Indices, steps: list[Step] | None = None
+) -> Equations:
     """The Schur complement on the `kept` nodes, ascending, and the equivalent loads there.
 
     `matrices` is (triangle, unknown, unknown) and `loads` is (triangle, unknown, case).
+    A list given as `steps` receives what `fill_in` needs, which takes several times the matrices' memory.
     """
     centres = mesh.points[mesh.triangles[:, :3]].mean(axis=1)
     fixed = np.zeros(len(mesh.points), dtype=bool)
@@ -34,8 +46,14 @@ def condense_mesh(mesh: Mesh, matrices: Array, loads: Array, kept: Indices) -> E
             summands = [Equations(matrices[front.elements], loads[front.elements])]
         else:
             summands = [handed_on.pop(-2), handed_on.pop()]
-        handed_on.append(_eliminated(_summed(front, summands), 2 * len(front.own)))
+        handed_on.append(_eliminated(front, _summed(front, summands), steps))
     return handed_on.pop()
+
+
+def fill_in(u: Array, shares: Array, steps: list[Step]) -> None:
+    """Complete the displacements (unknown, state) from the kept nodes' and the loads' `shares` (case, state)."""
+    for own, rest, response in reversed(steps):
+        u[own] = response @ np.vstack([-u[rest], shares])
 
 
 def _summed(front: Front, summands: list[Equations]) -> Equations:
@@ -52,16 +70,19 @@ def _summed(front: Front, summands: list[Equations]) -> Equations:
     return Equations(K.reshape(size, size), f.reshape(size, cases))
 
 
-def _eliminated(equations: Equations, count: int) -> Equations:
-    """What remains when the first `count` unknowns, o, are solved for in terms of the rest, r:
+def _eliminated(front: Front, equations: Equations, steps: list[Step] | None) -> Equations:
+    """What remains when the front's own unknowns, o, are solved for in terms of the rest, r:
 
     K_rr − K_ro·K_oo⁻¹·K_or    and    f_r − K_ro·K_oo⁻¹·f_o
     """
+    count = 2 * len(front.own)
     if not count:
         return equations
     K, f = equations
     own, rest = slice(count), slice(count, None)
-    _, W = half_solve(K[own, own], np.hstack([K[own, rest], f[own]]), "the cell's stiffness matrix")
+    U, W = half_solve(K[own, own], np.hstack([K[own, rest], f[own]]), "the cell's stiffness matrix")
+    if steps is not None:
+        steps.append(Step(unknowns(front.own), unknowns(front.rest), blas.dtrsm(1.0, U, W)))
     cases = f.shape[1]
     W_K, W_f = W[:, :-cases], W[:, -cases:]
     return Equations(K[rest, rest] - W_K.T @ W_K, f[rest] - W_K.T @ W_f)

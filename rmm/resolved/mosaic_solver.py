@@ -1,7 +1,7 @@
 """A mosaic's displacements: of many tiles through their seams, or of one whole mesh by a plain sparse solve."""
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -12,9 +12,9 @@ from rmm.meshing.mesh import Mesh, unknowns
 from rmm.meshing.mosaic import Mosaic, groups
 from rmm.meshing.tiles import Tile
 from rmm.resolved.balancing import SeamSystem, Substructure
-from rmm.resolved.condensation import condense_mesh
+from rmm.resolved.condensation import Step, condense_mesh, fill_in
 from rmm.resolved.conditions import Attached, Conditions
-from rmm.resolved.elasticity import Elements, assembled
+from rmm.resolved.elasticity import Elements
 from rmm.resolved.stresses import SolvedTiles
 from rmm.tensors import Array, Indices
 
@@ -133,33 +133,24 @@ class _Patch:
     def __init__(self, tile: Tile, kept: Indices, gravity: Array) -> None:
         self.tile, self.kept, mesh = tile, kept, tile.mesh
         elements = Elements(mesh)
-        matrices, weights = elements.matrices(), _weights(elements, gravity)
-        self.K, f = condense_mesh(mesh, matrices, weights[..., None], kept)
+        weights, self._steps = _weights(elements, gravity), list[Step]()
+        self.K, f = condense_mesh(mesh, elements.matrices(), weights[..., None], kept, self._steps)
         self.f, self.modulus = f[:, 0], mesh.tensors[np.unique(mesh.phases)].max()
         self.weight = _nodal(mesh, weights)
-        self._whole = assembled(matrices, unknowns(mesh.triangles), len(self.weight))
 
     def solved(self, origins: Array, rims: Array) -> SolvedTiles:
         """Its copies, whose kept nodes have these displacements (unknown, copy)."""
+        # A state is those displacements, and then the share of the weight.
         states = np.vstack([rims, np.ones(len(origins))])
-        # The inside is solved once, for each copy or for each unit state, whichever are fewer.
-        cases, states = (
-            (states, np.eye(len(origins))) if len(origins) < len(states) else (np.eye(len(states)), states)
-        )
-        inside = cache(partial(self._displacements, cases))
-        return SolvedTiles(
-            self.tile.mesh, origins, self.tile.size, self.kept, states, lambda own: inside() @ own
-        )
+        inside = partial(_displacements, len(self.weight), unknowns(self.kept), self._steps)
+        return SolvedTiles(self.tile.mesh, origins, self.tile.size, self.kept, states, inside)
 
-    def _displacements(self, states: Array) -> Array:
-        """The mesh's unknowns for each column of the kept nodes' and then the share of the weight."""
-        K, inner = self._whole, np.ones(len(self.weight), dtype=bool)
-        inner[unknowns(self.kept)] = False
-        u = np.zeros((len(inner), states.shape[1]))
-        u[~inner] = states[:-1]
-        solve = factor_sparse(K[inner][:, inner], "a cell's stiffness matrix")
-        u[inner] = solve((np.outer(self.weight, states[-1]) - K @ u)[inner])
-        return u
+
+def _displacements(size: int, kept: Indices, steps: list[Step], states: Array) -> Array:
+    u = np.zeros((size, states.shape[1]))
+    u[kept] = states[:-1]
+    fill_in(u, states[-1:], steps)
+    return u
 
 
 class _TiedTiles:
