@@ -19,7 +19,7 @@ def delaunay(nodes: Array, sides: Indices) -> Indices:
     points = np.append(nodes, 1.6 * np.abs(nodes).max() * np.array([1, 1j, -1, -1j]))
     triangles = Delaunay(as_pairs(points)).simplices.astype(np.intp)
     keys = np.array([len(points), 1])
-    missing = sides[~np.isin(sides @ keys, triangles[:, SIDES[:, ::2]] @ keys)]
+    missing = sides[~np.isin(sides @ keys, triangles[:, SIDES[:, ::2]] @ keys, kind="sort")]
     if len(missing):
         tree = shapely.STRtree(shapely.polygons(as_pairs(points)[triangles]))
         near = np.unique(tree.query(shapely.linestrings(as_pairs(points)[missing]), "dwithin", 1e-9)[1])

@@ -34,10 +34,11 @@ class Contact(NamedTuple):
 
 def contacts(mosaic: Mosaic, stretches: Sequence[shapely.Geometry], unit: float = 1.0) -> Iterator[Contact]:
     """`unit` is the length in which the mesher counted."""
-    boxes, slack = tile_boxes(mosaic.origins, mosaic.tiles[0].size), (FILM + TOUCHING) * unit
+    boxes = shapely.STRtree(tile_boxes(mosaic.origins, mosaic.tiles[0].size))
+    slack = (FILM + TOUCHING) * unit
     for attachment, stretch in enumerate(stretches):
         shapely.prepare(stretch)
-        for place in np.flatnonzero(shapely.dwithin(stretch, boxes, slack)).tolist():
+        for place in sorted(boxes.query(stretch, "dwithin", slack).tolist()):
             mesh = mosaic.tiles[mosaic.kinds[place]].mesh
             sides = mesh.triangles[:, SIDES].reshape(-1, 3)
             outer = np.flatnonzero(np.bincount(sides[:, 1])[sides[:, 1]] == 1)

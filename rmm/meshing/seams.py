@@ -4,6 +4,7 @@ Wherever both are solid, their displacements have equal means with each of some 
 That passes on any traction that the hats span, a uniform one among them.
 """
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +30,6 @@ class _Side(NamedTuple):
         """The element at each place, or -1 in a void."""
         found = np.searchsorted(self.ends[:, 0], places) - 1
         return np.where(places < np.append(self.ends[:, 1], -np.inf)[found], found, -1)
-
-    def step_from(self, place: float) -> float:
-        """To the end of the element there, or of the next one if less than half of it is left."""
-        middles = self.ends.mean(axis=1)
-        return float(np.append(self.ends[:, 1], np.inf)[np.searchsorted(middles, place)] - place)
 
     def shapes(self, places: Array) -> Array:
         """The shape functions by (place, node of the tile's rim)."""
@@ -93,8 +89,10 @@ def _contacts(sides: tuple[_Side, _Side], breaks: Array) -> list[Array]:
 
 def _knots(sides: tuple[_Side, _Side], start: float, end: float) -> Array:
     """One for each element of the mesh that is finer there, so that a thin layer cannot bend between them."""
+    # Each mesh's next stop is the end of its element there, or of the next one if less than half of that is left.
+    stops = [(side.ends.mean(axis=1).tolist(), [*side.ends[:, 1].tolist(), np.inf]) for side in sides]
     knots = [start]
     while (here := knots[-1]) < end:
-        step = min(side.step_from(here) for side in sides)
+        step = min(ends[bisect_left(middles, here)] for middles, ends in stops) - here
         knots.append(end if here + 1.2 * step > end else here + step)
     return np.array(knots)

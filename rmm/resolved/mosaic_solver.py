@@ -180,13 +180,12 @@ class _TiedTiles:
 
         # A column for each of z, and one for the loads with z at rest.
         U = np.column_stack([np.zeros(B.T.shape), follow[:, self.amplitudes], np.zeros(len(f))])
-        wanted, A = np.eye(len(B), U.shape[1]), patch.K + tie * B.T @ B
-        forces = tie * B.T @ wanted - A @ U
-        forces[:, -1] = f
+        wanted, A = np.eye(len(B), U.shape[1]), patch.K + tie * (B.T @ B)
+        forces = np.column_stack([tie * B.T, -A @ follow[:, self.amplitudes], f])
         # A sliver along a seam bends so easily that only the round-off of the ties holds it.
-        U[~held] = solve_dense(A[~held][:, ~held], forces[~held], "a piece of a cell", tie)
+        U[~held] = solve_dense(A[np.ix_(~held, ~held)], forces[~held], "a piece of a cell", tie)
         gaps = B @ U - wanted
-        form = U.T @ patch.K @ U + tie * gaps.T @ gaps
+        form = U.T @ patch.K @ U + tie * (gaps.T @ gaps)
         self.matrix, self.load = (form + form.T)[:-1, :-1] / 2, (f @ U - form[-1])[:-1]
         self._response = U
 
