@@ -46,7 +46,7 @@ def bands_and_stages() -> Iterator[str]:
         peer.threaded,
     )
     studies = [("defaults", partial(ours, 0.003, 1 / 6))]
-    studies += [(f"mesh.size 1/{n}, tolerance 0.01", partial(ours, 0.01, 1 / n)) for n in (8, 9, 10)]
+    studies += [(f"mesh.size 1/{n}", partial(ours, 0.003, 1 / n)) for n in (7, 8, 9, 10)]
     yield compared(f"{len(k)} wave vectors", studies, converged, {"NGSolve after its meshing": ngsolve})
     further, _ = fastest(partial(rmm.solve_bands(settings.cells.cell).frequencies, k))
     yield f"    {len(k)} further ones: {further:.2g} s; NGSolve {ngsolve.seconds / further:.2g} × ours"
