@@ -8,6 +8,7 @@ import numpy as np
 
 from rmm.geometry.points import ON_EDGE
 from rmm.meshing.mesh import SIDES, Mesh
+from rmm.meshing.quadratic import triangle_shapes
 from rmm.tensors import Array
 
 _LAYERS, _SHRINK = 3, 0.3
@@ -58,11 +59,7 @@ def _split(mesh: Mesh, start: int, end: int, t: float) -> Mesh:
         k = 3 - i - j
         # The middle node opposite vertex v is 3 + (v + 1) % 3.
         a, b, c, ab, bc, ca = (nodes[v] for v in (i, j, k, *(3 + (v + 1) % 3 for v in (k, i, j))))
-        x, y = np.array([[t, 0], [t / 2, 0], [(1 + t) / 2, 0], [t / 2, 0.5]]).T
-        z = 1 - x - y
-        shapes = np.column_stack(
-            [z * (2 * z - 1), x * (2 * x - 1), y * (2 * y - 1), 4 * x * z, 4 * x * y, 4 * y * z]
-        )
+        shapes = triangle_shapes(np.transpose([[t, 0], [t / 2, 0], [(1 + t) / 2, 0], [t / 2, 0.5]]))
         points += list((shapes @ mesh.points[[a, b, c, ab, bc, ca]])[3 * bool(points) :])
         across = first + len(points) - 1
         pair = np.array([[a, cut, c, before, across, ca], [cut, b, c, after, bc, across]])

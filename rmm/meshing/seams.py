@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmm.geometry.cell import TOUCHING
+from rmm.meshing.quadratic import side_shapes
 from rmm.meshing.tiles import Tile
 from rmm.tensors import Array, Indices
 
@@ -37,9 +38,7 @@ class _Side(NamedTuple):
         start, end = self.ends[elements].T
         t, values = (places - start) / (end - start), np.zeros((len(places), len(self.tile.rim)))
         nodes = np.searchsorted(self.tile.rim, self.nodes[elements])
-        values[np.arange(len(t))[:, None], nodes] = np.column_stack(
-            [(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)]
-        )
+        values[np.arange(len(t))[:, None], nodes] = side_shapes(t)
         return values
 
 

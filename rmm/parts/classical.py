@@ -14,6 +14,7 @@ from rmm.meshing.cells import Mesher
 from rmm.meshing.generators import MeshGenerator, quick_generator
 from rmm.meshing.mesh import Mesh
 from rmm.meshing.part_meshers import WholeMesher
+from rmm.meshing.quadratic import triangle_shapes
 from rmm.resolved.fields import ResolvedFields
 from rmm.resolved.homogenization import homogenize
 from rmm.resolved.real_parts import MESH_SIZES, SolvedPart
@@ -86,8 +87,6 @@ def meshed_solution(fine: SolvedPart, coarse: SolvedPart, fields: bool, cell_err
 def _on_quadrilaterals(fields: ResolvedFields, edge: float) -> ContinuumFields:
     """Each triangle as a quadrilateral with one side of no length, on which its values stay exact."""
     s, t = skfem.ElementQuad2.doflocs.T
-    shapes = np.array(
-        [skfem.ElementTriP2().lbasis(np.array([s * (1 - t), t]), node)[0] for node in range(6)]
-    ).T
+    shapes = triangle_shapes(np.array([s * (1 - t), t]))
     points, stress = shapes @ fields.points * edge, shapes @ fields.stress / edge
     return ContinuumFields(points, shapes @ fields.displacement, stress, stress, np.zeros_like(points))

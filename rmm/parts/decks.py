@@ -12,14 +12,13 @@ from rmm.geometry.footprint import Piece
 from rmm.geometry.part import Part
 from rmm.geometry.points import ON_EDGE
 from rmm.labels import Plane
+from rmm.meshing.quadratic import SIDE_SHARES
 from rmm.parts.abaqus_input import Deck, RigidPin, abaqus_input
 from rmm.parts.deck_meshes import DeckMesh, continuum_mesh, resolved_mesh, whole_mesh
 from rmm.parts.solver import NotDefined, PartSolver
 from rmm.tensors import Array, Indices, Mask
 
 DeckModel = Literal["resolved", "classical"] | ZonedMaterial
-# What an even traction puts on the start, the middle and the end of a quadratic side.
-_SIDE_SHARES = np.array([1, 4, 1]) / 6
 
 
 def abaqus_deck(
@@ -113,5 +112,5 @@ def _load_shares(mesh: DeckMesh, is_loaded: Mask) -> Array:
     sides = mesh.sides()
     sides = sides[is_loaded[sides[:, 1]]]
     lengths = np.linalg.norm(mesh.nodes[sides[:, 2]] - mesh.nodes[sides[:, 0]], axis=1)
-    shares = np.outer(lengths / lengths.sum(), _SIDE_SHARES)
+    shares = np.outer(lengths / lengths.sum(), SIDE_SHARES)
     return np.bincount(sides.ravel(), shares.ravel(), len(mesh.nodes))

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from rmm.geometry.shapes import as_complex
 from rmm.meshing.mesh import signed_areas
+from rmm.meshing.quadratic import triangle_shapes
 from rmm.tensors import Array, Indices, Mask
 
 # The mean is worked out at nodes near so many of the places where it is roughly highest.
@@ -20,7 +21,7 @@ _CANDIDATES, _MOST_CENTRES = 24, 200
 # Each triangle is sampled at the centres of its 64 pieces.
 _PIECES = skfem.MeshTri.init_refdom().refined(3)
 _SAMPLES = _PIECES.p[:, _PIECES.t].mean(axis=1)
-_SHAPES = np.array([skfem.ElementTriP2().lbasis(_SAMPLES, node)[0] for node in range(6)]).T
+_SHAPES = triangle_shapes(_SAMPLES)
 
 
 class AveragedStress(NamedTuple):

@@ -9,6 +9,7 @@ from rmm.geometry.points import ON_EDGE
 from rmm.linalg import extension, half_solve, mirrored
 from rmm.memory import require_memory
 from rmm.meshing.mesh import unknowns
+from rmm.meshing.quadratic import side_shapes
 from rmm.meshing.tiles import Tile
 from rmm.resolved.actions import Action, monomials, rigid_motions
 from rmm.resolved.blocks import without_rigid_stiffness
@@ -94,7 +95,7 @@ class CondensedTile:
             start, end = np.clip(ends, low[along], high[along]).T[..., None]
             positions = (start + end) / 2 + (end - start) / 2 * _GAUSS_POINTS
             t = (positions - ends[:, :1]) / np.diff(ends)
-            shapes = np.stack([(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)], axis=1)
+            shapes = side_shapes(t)
             points = np.where(np.arange(2) == along, positions[..., None], low)
             weights = np.abs(end - start) / 2 * _GAUSS_WEIGHTS
         powers = monomials(points)[..., : action.size]

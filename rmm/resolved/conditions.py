@@ -18,12 +18,10 @@ from rmm.geometry.filling import Filling
 from rmm.meshing.main_body import Contact
 from rmm.meshing.mesh import unknowns
 from rmm.meshing.mosaic import Mosaic
+from rmm.meshing.quadratic import SIDE_SHARES
 from rmm.resolved.actions import rigid_motions
 from rmm.resolved.singularities import BoundaryState
 from rmm.tensors import Array, Indices, Mask
-
-# Simpson's rule, which is exact for a linear traction on a straight quadratic side.
-_SIDE_SHARES = np.array([1, 4, 1]) / 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +96,7 @@ class Conditions:
         mesh = self._mosaic.tiles[self._mosaic.kinds[contact.place]].mesh
         points = self._mosaic.origins[contact.place] + mesh.points[contact.sides]
         lengths = np.linalg.norm(np.diff(points, axis=1), axis=2).sum(axis=1)
-        return points.reshape(-1, 2), np.outer(lengths, _SIDE_SHARES).ravel()
+        return points.reshape(-1, 2), np.outer(lengths, SIDE_SHARES).ravel()
 
     def _attached(self, met: list[Contact]) -> Attached:
         mesh = self._mosaic.tiles[self._mosaic.kinds[met[0].place]].mesh
