@@ -145,7 +145,7 @@ def _named_sets(mesh: meshio.Mesh, plane: list[int]) -> Groups:
 
 
 def _by_value(values: Array, names: dict[int, list[str]]) -> Groups:
-    """None unless the values are a few whole numbers. Each group goes by its number and by its names."""
+    """Empty unless the values are a few whole numbers. Each group goes by its number and by its names."""
     untagged = np.isnan(values)
     numbers = np.unique(values[~untagged])
     if not (0 < len(numbers) <= _MOST_LABELS and np.isfinite(numbers).all()) or (numbers % 1).any():

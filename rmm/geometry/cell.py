@@ -8,7 +8,7 @@ import numpy as np
 from rmm.errors import InputError
 from rmm.geometry.shapes import Shape
 from rmm.tensors import Array, Indices
-from rmm.tensors.planes import density_of, solid_key
+from rmm.tensors.planes import density_of, solid_key, solid_labels
 from rmm.tensors.voigt import check_tensor
 
 #: Outlines closer than this, in cell heights, touch.
@@ -129,8 +129,7 @@ class Cell:
 
     def materials(self) -> Indices:
         """A label for each phase, equal for those of one tensor and density."""
-        labels: dict[tuple[float, ...], int] = {}
-        return np.array([labels.setdefault(solid_key(each), len(labels)) for each in self.fillings()])
+        return solid_labels(self.fillings())
 
     def frame(self) -> Window:
         """The cell itself."""

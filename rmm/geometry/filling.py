@@ -17,7 +17,7 @@ from rmm.geometry.part import Part
 from rmm.geometry.regions import phase_regions
 from rmm.memory import require_memory
 from rmm.tensors import Array, Indices
-from rmm.tensors.planes import density_of, solid_key
+from rmm.tensors.planes import density_of, solid_key, solid_labels
 
 #: A phase and where it lies.
 Layer = tuple[int, shapely.Geometry]
@@ -78,8 +78,7 @@ class Filling:
 
     def materials(self) -> Indices:
         """A label for each phase, equal for those of one tensor and density."""
-        labels: dict[Hashable, int] = {}
-        return np.array([labels.setdefault(solid_key(each.material), len(labels)) for each in self.solids])
+        return solid_labels(each.material for each in self.solids)
 
     def cover(self, box: shapely.Polygon) -> list[Layer]:
         """What hides the patterns within a box: a void wherever the lattice is not, and the solids on that."""

@@ -63,6 +63,10 @@ class Mesh:
     def areas(self) -> Array:
         return np.abs(signed_areas(as_complex(self.points)[self.triangles]))
 
+    def masses(self) -> Array:
+        """∫ ρ dA of each triangle, in cell heights; NaN where its solid has no density."""
+        return self.densities[self.phases] * self.areas()
+
     def triangle_densities(self) -> Array:
         """Raises an error that names the first phase without one."""
         densities = self.densities[self.phases]

@@ -39,7 +39,7 @@ class Mosaic:
 
     def mass(self) -> float:
         """∫ ρ dA, in cell heights; NaN unless each solid has a density."""
-        masses = [tile.mesh.densities[tile.mesh.phases] @ tile.mesh.areas() for tile in self.tiles]
+        masses = [tile.mesh.masses().sum() for tile in self.tiles]
         return float(np.take(masses, self.kinds).sum())
 
 

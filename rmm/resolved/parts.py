@@ -107,7 +107,7 @@ def _mass(lattice: Lattice, layout: Layout) -> float:
         zip(lattice.tiling.tiles, lattice.tiles.connectivity.parts, strict=True)
     ):
         copies = layout.kept[layout.kinds == kind].sum(axis=0)[parts]
-        total += (copies * tile.mesh.densities[tile.mesh.phases]) @ tile.mesh.areas()
+        total += copies @ tile.mesh.masses()
     return float(total)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from rmm.errors import InputError
 from rmm.labels import Plane
-from rmm.tensors import Array
+from rmm.tensors import Array, Indices
 
 
 class _SolidTensor(np.ndarray):
@@ -70,6 +70,12 @@ def solid_key(material: Array | None) -> tuple[float, ...]:
     if material is None or not np.any(material):
         return ()
     return *np.ravel(material).tolist(), float(np.nan_to_num(density_of(material)))
+
+
+def solid_labels(materials: Iterable[Array | None]) -> Indices:
+    """A number for each, equal for those of one `solid_key`."""
+    labels: dict[tuple[float, ...], int] = {}
+    return np.array([labels.setdefault(solid_key(each), len(labels)) for each in materials])
 
 
 def thinned(material: Array, share: float) -> Array:
