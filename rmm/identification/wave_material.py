@@ -11,12 +11,11 @@ from rmm.identification.wave_unknowns import WaveParameter
 from rmm.tensors import Array
 from rmm.waves.dispersion import WaveMaterial
 from rmm.waves.gaps import NARROWEST_GAP, Gap, complete_gaps
+from rmm.waves.limits import LEAST_WAVELENGTH, MOST_WAVELENGTH
 from rmm.waves.rays import FITTED, UNSEEN, WAVELENGTHS, Rays, points_down_to
 
 #: A model holds where it is within this relative error.
 HOLDS_WITHIN = 0.05
-#: The shortest wavelength of a fit, in cells, lies between these.
-WAVELENGTH_LIMITS = (2, 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +66,8 @@ class WaveIdentification:
 
 def identify_waves(rays: Rays, wavelength: float = 2) -> WaveIdentification:
     """Fit stiffness and inertia to `Bands.rays`, for waves of so many cells and more."""
-    shortest, longest = WAVELENGTH_LIMITS
-    if not shortest <= wavelength <= longest:
-        raise InputError(f"wavelength must be from {shortest} to {longest} cells, not {wavelength}")
+    if not LEAST_WAVELENGTH <= wavelength <= MOST_WAVELENGTH:
+        raise InputError(
+            f"wavelength must be from {LEAST_WAVELENGTH} to {MOST_WAVELENGTH} cells, not {wavelength}"
+        )
     return WaveIdentification(rays, wavelength, *fit_waves(rays, wavelength))

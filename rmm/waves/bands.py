@@ -20,11 +20,11 @@ from rmm.tensors.symmetry import symmetrised
 from rmm.waves.bloch import BlochModel
 from rmm.waves.classical import classical_speeds, classical_wavelength
 from rmm.waves.gaps import NARROWEST_GAP, Gap, complete_gaps, leg_gaps
+from rmm.waves.limits import FEWEST_BANDS, MOST_BANDS
 from rmm.waves.rays import BRANCHES, Rays, band_symmetry, ray_vectors
 from rmm.waves.training import FIRST_SAMPLES, bloch_model
 from rmm.waves.zone import Corner, WavePath
 
-MOST_BANDS = 40
 # The share of the tolerance for the reduced basis.
 _BASIS_SHARE = 0.1
 _AIM = 0.9
@@ -146,8 +146,8 @@ def solve_bands(
     generator: MeshGenerator = "auto",
 ) -> Bands:
     """The lowest `bands` of a cell whose solids have densities. The other arguments are those of `refine_cell`."""
-    if bands not in range(2, MOST_BANDS + 1):
-        raise InputError(f"bands must be a whole number from 2 to {MOST_BANDS}, not {bands}")
+    if bands not in range(FEWEST_BANDS, MOST_BANDS + 1):
+        raise InputError(f"bands must be a whole number from {FEWEST_BANDS} to {MOST_BANDS}, not {bands}")
     count = max(int(bands), BRANCHES)
     # Even the first coarse mesh needs several unknowns for each wave.
     size = min(size, (cell.aspect / (4 * count)) ** 0.5)

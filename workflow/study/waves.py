@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
+from rmm.waves.limits import FEWEST_BANDS, LEAST_WAVELENGTH, MOST_BANDS, MOST_WAVELENGTH
 from rmm_workflow.study import units
 from rmm_workflow.study.fields import Count, Number, Section
 
@@ -25,7 +26,9 @@ _Corner = Annotated[str | list[float], PlainValidator(_read_corner)]
 
 
 class WavesSection(Section):
-    bands: Count = Field(8, ge=2, le=40, description="How many of the lowest bands to find.")
+    bands: Count = Field(
+        8, ge=FEWEST_BANDS, le=MOST_BANDS, description="How many of the lowest bands to find."
+    )
     path: Annotated[list[_Corner], BeforeValidator(_split_names)] | None = Field(
         None,
         min_length=2,
@@ -35,5 +38,8 @@ class WavesSection(Section):
     )
     points: Count = Field(60, ge=3, le=2000, description="How many wave vectors the path has.")
     wavelength: Number = Field(
-        2, ge=2, le=8, description="The model is fitted to the waves of so many cells and more."
+        2,
+        ge=LEAST_WAVELENGTH,
+        le=MOST_WAVELENGTH,
+        description="The model is fitted to the waves of so many cells and more.",
     )
