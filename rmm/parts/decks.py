@@ -15,7 +15,7 @@ from rmm.labels import Plane
 from rmm.meshing.quadratic import SIDE_SHARES
 from rmm.parts.abaqus_input import Deck, RigidPin, abaqus_input
 from rmm.parts.deck_meshes import DeckMesh, continuum_mesh, resolved_mesh, whole_mesh
-from rmm.parts.solver import NotDefined, PartSolver
+from rmm.parts.solver import PartSolver
 from rmm.tensors import Array, Indices, Mask
 
 DeckModel = Literal["resolved", "classical"] | ZonedMaterial
@@ -36,7 +36,8 @@ def abaqus_deck(
             "Abaqus and CalculiX have no micromorphic elements"
         )
     part = part.on_cells(solver.width, solver.edge)
-    mesh, touched, forces = (_plain_part if solver.plain(part) else _other_part)(solver, part, model)
+    plain = solver.plain(part)
+    mesh, touched, forces = _plain_part(solver, plain, model) if plain else _other_part(solver, part, model)
     nodes, node_sets, displacements, pins = mesh.nodes * solver.edge, {}, {}, []
     for (words, each), own in zip(part.attachments().items(), touched, strict=True):
         name = words.upper().replace(" ", "_")
@@ -73,10 +74,9 @@ def abaqus_deck(
     return abaqus_input(deck)
 
 
-def _plain_part(solver: PartSolver, part: Part, model: DeckModel) -> tuple[DeckMesh, list[Indices], Array]:
+def _plain_part(solver: PartSolver, plain: Part, model: DeckModel) -> tuple[DeckMesh, list[Indices], Array]:
     """The mesh, the nodes under each grip and force, and the forces on the nodes."""
-    plain, aspect = solver.plain(part), solver.width / solver.edge
-    assert plain
+    aspect = solver.width / solver.edge
     if model == "resolved":
         mesh = resolved_mesh(solver.lattices[0], plain)
     else:
@@ -92,7 +92,7 @@ def _plain_part(solver: PartSolver, part: Part, model: DeckModel) -> tuple[DeckM
 def _other_part(solver: PartSolver, part: Part, model: DeckModel) -> tuple[DeckMesh, list[Indices], Array]:
     """The same for a part that is not plain. A pin's load is not among the forces."""
     if isinstance(model, ZonedMaterial):
-        raise NotDefined(solver.why_not_plain(part))
+        raise solver.refusal(part)
     meshed, mesh = whole_mesh(solver.meshed(part, homogenised=model == "classical"))
     touched = {contact.attachment: np.unique(contact.sides) for contact in meshed.met}
     is_traction = np.repeat([isinstance(each, Force) for each in part.attachments().values()], 3)

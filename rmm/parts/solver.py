@@ -70,11 +70,11 @@ class PartSolver:
         simple = self._simplified(part)
         return simple if simple.is_plain else None
 
-    def why_not_plain(self, part: Part) -> str:
-        """Empty if every model can solve it."""
-        if not (extras := self._simplified(part).extras()):
-            return ""
-        return f"{ONLY_PLAIN}, but the part has {' and '.join(extras)}"
+    def refusal(self, part: Part) -> NotDefined:
+        """For a model that cannot solve this part, as it is not plain."""
+        *others, last = self._simplified(part).extras()
+        extras = f"{', '.join(others)} and {last}" if others else last
+        return NotDefined(f"{ONLY_PLAIN}, but the part has {extras}")
 
     def resolved(
         self, part: Part, fields: bool = False, plane: Plane | None = None, radius: float | None = None
@@ -110,16 +110,15 @@ class PartSolver:
                 plain, material, self.edge, self.width, self.stagger, self.tolerance, fields
             )
         if not (isinstance(material, Material) and material.is_classical):
-            raise NotDefined(self.why_not_plain(part))
-        cells = Homogenizer(self.cell, self.meshes.fine, material.C_macro, self.tolerance, self._generator)
+            raise self.refusal(part)
+        cells = self._homogenizer(material.C_macro)
         return meshed_solution(*self._settled(part, continuum_mesher, cells), fields, cells.error)
 
     def meshed(self, part: Part, homogenised: bool) -> MeshedPart:
         """The mesh on which the resolved or the classical part meets the tolerance."""
         if not homogenised:
             return self._settled(part, TileMesher)[0].meshed
-        cells = Homogenizer(self.cell, self.meshes.fine, self.C_macro, self.tolerance, self._generator)
-        return self._settled(part, continuum_mesher, cells)[0].meshed
+        return self._settled(part, continuum_mesher, self._homogenizer(self.C_macro))[0].meshed
 
     @property
     def cell(self) -> Cell:
@@ -129,6 +128,9 @@ class PartSolver:
 
     def _simplified(self, part: Part) -> Part:
         return simplified(part.on_cells(self.width, self.edge), self._cell, self.stagger)
+
+    def _homogenizer(self, C_macro: Array) -> Homogenizer:
+        return Homogenizer(self.cell, self.meshes.fine, C_macro, self.tolerance, self._generator)
 
     def _settled(
         self, part: Part, mesher: Callable[[Filling], PartMesher], stand_in: Homogenizer | None = None

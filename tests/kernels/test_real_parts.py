@@ -141,6 +141,11 @@ def test_the_other_continua_say_why_they_have_no_answer():
     material = rmm.Material(solver.C_macro, 2 * solver.C_macro, 1.0)
     with pytest.raises(NotDefined, match="but the part has a skin"):
         solver.continuum(replace(ARM, skin=rmm.Skin(0.1, ALUMINIUM)), material)
+    with pytest.raises(NotDefined, match=r"but the part has a skin, gravity and moments$"):
+        turning = [rmm.Force(*ARM.outline[1:3], moment=1)]
+        solver.continuum(
+            replace(ARM, skin=rmm.Skin(0.1, ALUMINIUM), gravity=(0, -1), forces=turning), material
+        )
 
 
 def test_a_part_that_cannot_fit_is_refused_with_its_estimate(monkeypatch):
