@@ -21,7 +21,7 @@ class Equations(NamedTuple):
     f: Array
 
 
-class Step(NamedTuple):
+class Substitution(NamedTuple):
     """How the `own` unknowns follow the `rest` and the loads: u_o = `response` · (−u_r, each case's share)."""
 
     own: Indices
@@ -30,7 +30,7 @@ class Step(NamedTuple):
 
 
 def condense_mesh(
-    mesh: Mesh, matrices: Array, loads: Array, kept: Indices, steps: list[Step] | None = None
+    mesh: Mesh, matrices: Array, loads: Array, kept: Indices, steps: list[Substitution] | None = None
 ) -> Equations:
     """The Schur complement on the `kept` nodes, ascending, and the equivalent loads there.
 
@@ -50,7 +50,7 @@ def condense_mesh(
     return handed_on.pop()
 
 
-def fill_in(u: Array, shares: Array, steps: list[Step]) -> None:
+def fill_in(u: Array, shares: Array, steps: list[Substitution]) -> None:
     """Complete the displacements (unknown, state) from the kept nodes' and the loads' `shares` (case, state)."""
     for own, rest, response in reversed(steps):
         u[own] = response @ np.vstack([-u[rest], shares])
@@ -70,7 +70,7 @@ def _summed(front: Front, summands: list[Equations]) -> Equations:
     return Equations(K.reshape(size, size), f.reshape(size, cases))
 
 
-def _eliminated(front: Front, equations: Equations, steps: list[Step] | None) -> Equations:
+def _eliminated(front: Front, equations: Equations, steps: list[Substitution] | None) -> Equations:
     """What remains when the front's own unknowns, o, are solved for in terms of the rest, r:
 
     K_rr − K_ro·K_oo⁻¹·K_or    and    f_r − K_ro·K_oo⁻¹·f_o
@@ -82,7 +82,7 @@ def _eliminated(front: Front, equations: Equations, steps: list[Step] | None) ->
     own, rest = slice(count), slice(count, None)
     U, W = half_solve(K[own, own], np.hstack([K[own, rest], f[own]]), "the cell's stiffness matrix")
     if steps is not None:
-        steps.append(Step(unknowns(front.own), unknowns(front.rest), blas.dtrsm(1.0, U, W)))
+        steps.append(Substitution(unknowns(front.own), unknowns(front.rest), blas.dtrsm(1.0, U, W)))
     cases = f.shape[1]
     W_K, W_f = W[:, :-cases], W[:, -cases:]
     return Equations(K[rest, rest] - W_K.T @ W_K, f[rest] - W_K.T @ W_f)

@@ -12,7 +12,7 @@ from rmm.meshing.mesh import Mesh, unknowns
 from rmm.meshing.mosaic import Mosaic, groups
 from rmm.meshing.tiles import Tile
 from rmm.resolved.balancing import SeamSystem, Substructure
-from rmm.resolved.condensation import Step, condense_mesh, fill_in
+from rmm.resolved.condensation import Substitution, condense_mesh, fill_in
 from rmm.resolved.conditions import Attached, Conditions
 from rmm.resolved.elasticity import Elements
 from rmm.resolved.stresses import SolvedTiles
@@ -133,7 +133,7 @@ class _Patch:
     def __init__(self, tile: Tile, kept: Indices, gravity: Array) -> None:
         self.tile, self.kept, mesh = tile, kept, tile.mesh
         elements = Elements(mesh)
-        weights, self._steps = _weights(elements, gravity), list[Step]()
+        weights, self._steps = _weights(elements, gravity), list[Substitution]()
         self.K, f = condense_mesh(mesh, elements.matrices(), weights[..., None], kept, self._steps)
         self.f, self.modulus = f[:, 0], mesh.tensors[np.unique(mesh.phases)].max()
         self.weight = _nodal(mesh, weights)
@@ -146,7 +146,7 @@ class _Patch:
         return SolvedTiles(self.tile.mesh, origins, self.tile.size, self.kept, states, inside)
 
 
-def _displacements(size: int, kept: Indices, steps: list[Step], states: Array) -> Array:
+def _displacements(size: int, kept: Indices, steps: list[Substitution], states: Array) -> Array:
     u = np.zeros((size, states.shape[1]))
     u[kept] = states[:-1]
     fill_in(u, states[-1:], steps)
