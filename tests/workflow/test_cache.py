@@ -52,7 +52,7 @@ def test_every_result_describes_itself(finished):
             assert data.format_version == 1
             xr.testing.assert_identical(store.load(path), data)
             assert json.loads(data.settings)["cell"]["edge"] == 0.019
-            assert {"rmm", "scipy", "shapely"} <= json.loads(data.versions).keys()
+            assert {"rmm", "scipy", "gmsh", "shapely"} <= json.loads(data.versions).keys()
             assert all(
                 {"units", "long_name"} <= variable.attrs.keys() for variable in data.variables.values()
             ), path

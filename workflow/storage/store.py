@@ -8,8 +8,9 @@ import io
 import json
 import platform
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ _LIBRARIES = [
     "numpy",
     "scipy",
     "scikit-fem",
+    "gmsh",
+    "pygmsh",
     "meshio",
     "shapely",
     "xarray",
@@ -93,7 +96,12 @@ def warm_up() -> None:
 
 @cache
 def _versions() -> str:
-    return json.dumps({name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()})
+    found = {}
+    for name in _LIBRARIES:
+        # A study runs without Gmsh.
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return json.dumps(found | {"python": platform.python_version()})
 
 
 def warnings_of(*datasets: xr.Dataset) -> list[str]:
