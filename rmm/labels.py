@@ -1,5 +1,6 @@
 """The names of loads, windows and choices, free of heavy imports so that a study validates quickly."""
 
+from collections.abc import Iterable
 from typing import Literal, get_args
 
 Load = Literal["rotation", "moment", "shear", "cantilever", "three_point"]
@@ -38,3 +39,9 @@ MODEL_NAMES = {
     "zoned_classical": "zoned classical",
     "zoned_micromorphic": "zoned micromorphic",
 }
+
+
+def listed(values: Iterable[object], word: str = "and") -> str:
+    """As a sentence names them: a, b and c."""
+    *first, last = map(str, values)
+    return f"{', '.join(first)} {word} {last}" if first else last

@@ -15,7 +15,7 @@ from rmm.geometry.cell import Cell
 from rmm.geometry.cell_kinds import simplified
 from rmm.geometry.filling import Filling
 from rmm.geometry.part import Part
-from rmm.labels import Plane
+from rmm.labels import Plane, listed
 from rmm.meshing.generators import MeshGenerator
 from rmm.meshing.part_meshers import TileMesher, WholeMesher
 from rmm.parts.classical import Homogenizer, continuum_mesher, meshed_solution
@@ -72,9 +72,7 @@ class PartSolver:
 
     def refusal(self, part: Part) -> NotDefined:
         """For a model that cannot solve this part, as it is not plain."""
-        *others, last = self._simplified(part).extras()
-        extras = f"{', '.join(others)} and {last}" if others else last
-        return NotDefined(f"{ONLY_PLAIN}, but the part has {extras}")
+        return NotDefined(f"{ONLY_PLAIN}, but the part has {listed(self._simplified(part).extras())}")
 
     def resolved(
         self, part: Part, fields: bool = False, plane: Plane | None = None, radius: float | None = None

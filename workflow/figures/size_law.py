@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rmm.labels import listed
 from rmm.resolved.cuts import CUT_TOLERANCE
 from rmm_workflow.figures.style import (
     COLOURS,
@@ -19,7 +20,6 @@ from rmm_workflow.figures.style import (
     shared_legend,
     size_axis,
 )
-from rmm_workflow.report.display import listed
 from rmm_workflow.report.formulas import LAW_RATIOS, law_text
 from rmm_workflow.report.laws import directions
 from rmm_workflow.storage.results import Results

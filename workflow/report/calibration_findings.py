@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmm.identification.quantities import SPLIT_IS_OPEN
+from rmm.labels import listed
 from rmm_workflow.report.digits import percent
-from rmm_workflow.report.display import listed
 from rmm_workflow.storage.results import Results
 
 _WORTH_TELLING = 0.02

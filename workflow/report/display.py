@@ -34,11 +34,6 @@ def shown(value: Any, unit: Unit, error: Any = 0.0, digits: int = 4) -> str:
     return f"{number(float(value) / unit.size, float(error) / unit.size, digits)} {unit.symbol}"
 
 
-def listed(values: Iterable[object], word: str = "and") -> str:
-    *first, last = map(str, values)
-    return f"{', '.join(first)} {word} {last}" if first else last
-
-
 def file_stems(names: Iterable[str]) -> list[str]:
     """Users' names as parts of file names that differ, also where letter case does not count."""
     stems = [re.sub(r"[^\w-]+", "_", name)[:40] for name in names]

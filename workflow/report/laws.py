@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rmm.labels import listed
 from rmm.resolved.cuts import CUT_TOLERANCE
 from rmm_workflow.report.digits import exact, number
-from rmm_workflow.report.display import listed
 from rmm_workflow.report.formats import Table, estimate
 from rmm_workflow.report.formulas import law_text, section_terms
 

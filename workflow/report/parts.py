@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from rmm.labels import MODEL_NAMES, MODEL_WORDS
+from rmm.labels import MODEL_NAMES, MODEL_WORDS, listed
 from rmm_workflow.report.digits import exact, number, percent
-from rmm_workflow.report.display import file_stems, length_unit, listed, modulus_unit, shown
+from rmm_workflow.report.display import file_stems, length_unit, modulus_unit, shown
 from rmm_workflow.report.part_units import Kind, is_known, unit_for, with_totals
 from rmm_workflow.storage.part_fields import without_fields
 

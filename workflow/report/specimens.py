@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from rmm.labels import listed
 from rmm_workflow.report.digits import number, percent
-from rmm_workflow.report.display import listed
 from rmm_workflow.report.formats import Table, estimate, in_percent
 from rmm_workflow.storage.results import Results
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from rmm.labels import listed
 from rmm_workflow.report.digits import number
-from rmm_workflow.report.display import listed, short_lines
+from rmm_workflow.report.display import short_lines
 from rmm_workflow.report.formats import Table
 from rmm_workflow.report.rendering import render
 from rmm_workflow.report.sweep import Key, SweptQuantity, keys_of, leading_keys, quantities_of

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from rmm.labels import MODEL_NAMES
+from rmm.labels import MODEL_NAMES, listed
 from rmm_workflow.report.digits import number, percent
-from rmm_workflow.report.display import listed
 from rmm_workflow.report.laws import along, effect_of, has_no_effect, turn
 from rmm_workflow.report.material import SET_KEYS
 from rmm_workflow.report.waves import gap_statement, model_statement

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rmm.labels import listed
 from rmm.tensors import Array
 from rmm_workflow.report.digits import exact, number, percent
-from rmm_workflow.report.display import Unit, length_unit, listed, metric_unit, shown
+from rmm_workflow.report.display import Unit, length_unit, metric_unit, shown
 from rmm_workflow.storage.waves import WAVE_TERMS
 
 # The ratio of its edges from which a gap that only the model has is named.
